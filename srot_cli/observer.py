@@ -1,0 +1,40 @@
+"""How the work tells whoever is watching what it is doing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from srot_cli.records import Record
+    from srot_cli.transport.solution import Epoch
+
+Warn = Callable[[str], None]
+
+#: Called whenever a kernel is not in the cache, just before it is compiled.
+compile_listeners: list[Callable[[], None]] = []
+
+
+class Observer:
+    """Keeps the warnings and shows nothing. The command overrides it to draw progress."""
+
+    def __init__(self, progress: Callable[[Epoch], None] | None = None) -> None:
+        self.warnings: list[str] = []
+        self._progress = progress
+
+    def stage(self, description: str) -> None:
+        """A new part of the work begins."""
+
+    def epoch(self, epoch: Epoch) -> None:
+        if self._progress:
+            self._progress(epoch)
+
+    def begin_files(self, description: str, total: int) -> None:
+        """A pass over the files of a batch begins."""
+
+    def file_done(self, record: Record | None) -> None:
+        """One more file of the pass is done. The record is None if its result is still to come."""
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)

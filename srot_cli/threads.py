@@ -1,0 +1,86 @@
+"""Threads for work that releases the GIL. Results never depend on how many there are."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_this_thread = threading.local()
+_limits_lock = threading.Lock()
+_blas_limits: list[Any] = []
+
+
+def core_count() -> int:
+    """The cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    """One thread a core, unless the usual environment variables ask for fewer."""
+    if getattr(_this_thread, "is_worker", False):
+        return 1
+    limits = (os.environ.get(name, "") for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"))
+    return min([core_count(), *(int(limit) for limit in limits if limit.isdecimal() and int(limit) > 0)])
+
+
+def mark_as_worker() -> None:
+    """Say that this thread is one of a team already, and must start no team of its own."""
+    _this_thread.is_worker = True
+
+
+def map_threaded(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
+    """`map` over threads. An error or Ctrl-C drops the items not yet begun."""
+    items = list(items)
+    threads = min(len(items), thread_count()) if len(items) > 1 else 1
+    if threads == 1:
+        return [function(item) for item in items]
+    pool = ThreadPoolExecutor(threads, initializer=mark_as_worker)
+    try:
+        return list(pool.map(function, items))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def in_background(function: Callable[[], Value]) -> Future[Value]:
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(function)
+    pool.shutdown(wait=False)
+    return future
+
+
+@contextlib.contextmanager
+def serial_libraries() -> Iterator[None]:
+    """Hold BLAS and OpenMP to one thread, since their sums depend on how the work is shared out."""
+    with _limits_lock:
+        libraries = _loaded_libraries("sklearn.cluster" in sys.modules)
+        _blas_limits.append(libraries.select(user_api="blas").limit(limits=1))
+    try:
+        with libraries.select(user_api="openmp").limit(limits=1):
+            yield
+    finally:
+        # BLAS has one limit for all threads, so whoever leaves last restores the first one found.
+        with _limits_lock:
+            _blas_limits.pop().restore_original_limits()
+
+
+@functools.cache
+def _loaded_libraries(with_sklearn: bool) -> Any:
+    """Finding them is slow, so it is done again only once scikit-learn has brought its own."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def strips(count: int, width: int, size: int) -> list[slice]:
+    """Cut `count` lines of `width` elements into runs of about `size` elements."""
+    lines = max(1, size // max(1, width))
+    return [slice(start, min(start + lines, count)) for start in range(0, count, lines)]

@@ -1,0 +1,82 @@
+"""How good a plan is: its objective, and a duality gap from a fresh pass over all columns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from srot_cli.transport.oracle import full_pass
+from srot_cli.transport.problem import Floats, Indices, Problem
+
+
+class Plan(Protocol):
+    def row_sums(self, m: int) -> Floats: ...
+
+    def price(self, u: Floats, v: Floats) -> tuple[float, Floats, int]:
+        """<T, C>, each column's sum_j T_ji (C_ji + u_j - v_i), and the number of entries."""
+
+    def entries(self) -> Entries: ...
+
+
+class Entries(NamedTuple):
+    """A sparse plan: T[rows[k], columns[k]] = flows[k] > 0, at costs[k] a unit."""
+
+    rows: Indices
+    columns: Indices
+    flows: Floats
+    costs: Floats
+
+    def row_sums(self, m: int) -> Floats:
+        return np.bincount(self.rows, self.flows, m).astype(np.float64, copy=False)
+
+    def price(self, u: Floats, v: Floats) -> tuple[float, Floats, int]:
+        slack = self.costs + u[self.rows] - v[self.columns]
+        column_gaps = np.bincount(self.columns, self.flows * slack, len(v)).astype(np.float64, copy=False)
+        return float((self.flows * self.costs).sum()), column_gaps, len(self.flows)
+
+    def entries(self) -> Entries:
+        return self
+
+
+@dataclass(frozen=True)
+class Certificate:
+    plan: Plan
+    sparsity: float
+    transport_cost: float
+    marginal_error: float  # ||T 1 - a||
+    objective: float
+    gap: float
+    u: Floats
+    v: Floats
+    best_rows: Indices
+    column_gaps: Floats
+
+
+def certify(problem: Problem, plan: Plan, u: Floats | None = None) -> Certificate:
+    """The gap f(T) - D(u), where D(u) = b.v - a.u - (lam / 2) ||u||^2 bounds f* from below for any u.
+
+    By default u = (T 1 - a) / lam, which makes it the paper's linearisation gap. It is summed as
+    sum T_ji (C_ji + u_j - v_i) + ||T 1 - a - lam u||^2 / (2 lam), where no term is negative,
+    so that nothing cancels.
+    """
+    lam = problem.lam
+    excess = plan.row_sums(problem.m) - problem.a
+    if u is None:
+        u = excess / lam
+    best_rows, v = full_pass(problem.columns, u)
+    transport_cost, column_gaps, entry_count = plan.price(u, v)
+    squared_error = float((excess**2).sum())
+    return Certificate(
+        plan=plan,
+        sparsity=1 - entry_count / (problem.m * problem.n),
+        transport_cost=transport_cost,
+        marginal_error=squared_error**0.5,
+        objective=transport_cost + squared_error / (2 * lam),
+        gap=float(column_gaps.sum() + ((excess - lam * u) ** 2).sum() / (2 * lam)),
+        u=u,
+        v=v,
+        best_rows=best_rows,
+        column_gaps=column_gaps,
+    )

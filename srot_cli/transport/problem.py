@@ -1,0 +1,90 @@
+"""The semi-relaxed transport problem, checked and laid out for the solvers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from srot_cli.errors import OptionError
+from srot_cli.threads import map_threaded, strips
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# f* can be 0, so the gap is measured against at least this share of the largest cost.
+FLOOR = 1e-6
+_TILE = 128
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise f(T) = <T, C> + ||T 1 - a||^2 / (2 lam) over T >= 0 with column sums b.
+
+    a has shape (m,) and b has shape (n,). Solvers work a column at a time, so `columns`
+    holds C transposed, with shape (n, m).
+    """
+
+    a: Floats
+    b: Floats
+    columns: Floats
+    lam: float
+    floor: float
+
+    @property
+    def m(self) -> int:
+        return len(self.a)
+
+    @property
+    def n(self) -> int:
+        return len(self.b)
+
+
+def make_problem(a: ArrayLike, b: ArrayLike, cost: ArrayLike, lam: float, *, transpose: bool = False) -> Problem:
+    """Check the arrays. With `transpose`, b is the relaxed marginal and a the exact one."""
+    a, b, C = _weights("a", a), _weights("b", b), _real_array("cost", cost)
+    if C.shape != (len(a), len(b)):
+        raise OptionError("cost", f"must have shape (len(a), len(b)) = {(len(a), len(b))}, not {C.shape}")
+    if transpose:
+        a, b, C = b, a, C.T
+    columns = _transposed(C)
+    extremes = map_threaded(lambda part: (columns[part].min(), columns[part].max()), strips(*columns.shape, 1 << 18))
+    largest = float(np.abs(extremes).max())
+    if not np.isfinite(largest):
+        raise OptionError("cost", "must be finite, but holds NaN or infinity")
+    return Problem(a, b, columns, float(lam), FLOOR * (largest or 1.0) * float(b.sum()))
+
+
+def _real_array(name: str, values: ArrayLike) -> Floats:
+    try:
+        return np.asarray(values).astype(np.float64, casting="same_kind", copy=False)
+    except (TypeError, ValueError) as error:
+        raise OptionError(name, "must be an array of real numbers") from error
+
+
+def _weights(name: str, values: ArrayLike) -> Floats:
+    weights = _real_array(name, values)
+    if weights.ndim != 1 or weights.size == 0:
+        raise OptionError(name, f"must be a vector of at least one weight, not of shape {weights.shape}")
+    if not np.isfinite(weights).all():
+        raise OptionError(name, "must be finite, but holds NaN or infinity")
+    if (weights < 0).any():
+        raise OptionError(name, "must not hold negative weights")
+    if not weights.any():
+        raise OptionError(name, "must hold some weight, but is all zero")
+    return weights.copy()
+
+
+def _transposed(C: Floats) -> Floats:
+    """C.T in row order. Copying by tiles stays in the cache, and is several times quicker."""
+    if C.T.flags.carray:
+        return C.T
+    columns = np.empty(C.T.shape)
+
+    def copy(part: slice) -> None:
+        for rows in strips(len(C), 1, _TILE):
+            columns[part, rows] = C[rows, part].copy().T
+
+    map_threaded(copy, strips(len(columns), 1, 4 * _TILE))
+    return columns

@@ -1,0 +1,39 @@
+"""What a solver returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from srot_cli.transport.problem import Floats
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """One gap check. Epoch 0 is the starting point."""
+
+    epoch: int
+    seconds: float  # since the solver began
+    objective: float
+    gap: float
+    relative_gap: float  # what `tol` bounds
+    sparsity: float  # the share of the plan's entries that are zero
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plan T of shape (m, n), with objective - gap <= f* <= objective."""
+
+    plan: csr_array
+    objective: float
+    gap: float
+    epochs: int
+    converged: bool
+    transport_cost: float  # <T, C>
+    marginal_error: float  # the Euclidean distance of the relaxed marginal from its weights
+    #: (u, v) of shapes (m,) and (n,), with v_i <= C_ji + u_j: the dual point that proves the gap.
+    potentials: tuple[Floats, Floats] = field(repr=False)
+    history: tuple[Epoch, ...] = field(repr=False)
