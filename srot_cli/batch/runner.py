@@ -1,0 +1,97 @@
+"""Run a job for each file of a batch, and report each result."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+from srot_cli.batch.cluster import ClusterWorkers
+from srot_cli.batch.listing import Item, list_items
+from srot_cli.batch.local import LocalWorkers
+from srot_cli.batch.workers import Job, Outcome, Workers
+from srot_cli.errors import SrotError, UsageError
+from srot_cli.files.safety import STREAM, is_file_name, make_folder
+from srot_cli.observer import Observer
+from srot_cli.outputs import check_names
+from srot_cli.records import UNSOLVED, failure_record
+from srot_cli.settings import Settings
+from srot_cli.threads import thread_count
+
+
+class Runner:
+    """Creating one makes every check that needs no worker."""
+
+    def __init__(
+        self, sources: Sequence[str], others: Sequence[str], folder: str, settings: Settings, observer: Observer
+    ) -> None:
+        """`others` are the inputs besides the sources, which no output may replace either."""
+        batch = settings.batch
+        if STREAM in (*sources, *others, folder, *settings.mask_files):
+            raise UsageError("stdin and stdout (-) serve one picture, not many")
+        self.items = list_items(sources, folder, batch.recursive, settings.files, observer.warn)
+        check_names([item.output for item in self.items], [*(item.source for item in self.items), *others], settings)
+        self.pending = [item for item in self.items if not (batch.skip_existing and os.path.exists(item.output))]
+
+        self._observer = observer
+        count = min(batch.jobs or thread_count(), len(self.items))
+        self._workers: Workers = ClusterWorkers(batch.scheduler) if batch.scheduler else LocalWorkers(count)
+        self.path = self._workers.path
+        source_mask, reference_mask = (self.path(str(m)) if is_file_name(m) else m for m in settings.mask_files)
+        palettes = replace(settings.palettes, source_mask=source_mask, reference_mask=reference_mask)
+        self._settings = replace(settings, palettes=palettes)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._workers.close()
+
+    def job(self, subject: str, function: str, *arguments: Any) -> Job:
+        return Job(subject, function, (*arguments, self._settings))
+
+    def attempt(self, jobs: Iterable[Job]) -> Iterator[Outcome]:
+        for outcome in self._workers.run(jobs):
+            for warning in outcome.warnings:
+                self._observer.warn(warning)
+            yield outcome
+
+    def require(self, jobs: Iterable[Job]) -> list[Any]:
+        """The values of jobs without which the batch cannot go on."""
+        outcomes = list(self.attempt(jobs))
+        for outcome in outcomes:
+            if outcome.error:
+                raise SrotError(outcome.error)
+        return [outcome.value for outcome in outcomes]
+
+    def write_each(self, function: str, arguments_for: Callable[[Item], tuple[Any, ...]]) -> None:
+        """Call function(source, *arguments, output) for each pending file. `arguments_for` may refuse one."""
+        observer, pending = self._observer, set(self.pending)
+        for folder in sorted({os.path.dirname(item.output) for item in pending}):
+            make_folder(folder)
+        observer.begin_files("Recolouring", len(self.items))
+        ready: dict[Item, tuple[Any, ...]] = {}
+        for item in self.items:
+            try:
+                if item in pending:
+                    ready[item] = arguments_for(item)
+                else:
+                    observer.file_done({**_names(item), **UNSOLVED, "seconds": 0.0, "warnings": [], "skipped": True})
+            except SrotError as error:
+                observer.file_done(failure_record(item.source, error))
+
+        jobs = (
+            self.job(item.source, function, self.path(item.source), *arguments, self.path(item.output))
+            for item, arguments in ready.items()
+        )
+        for item, outcome in zip(ready, self.attempt(jobs), strict=True):
+            if outcome.error:
+                observer.file_done(failure_record(item.source, outcome.error))
+            else:
+                facts = {**outcome.value, "seconds": outcome.seconds, "warnings": list(outcome.warnings)}
+                observer.file_done({**_names(item), **facts})
+
+
+def _names(item: Item) -> dict[str, str]:
+    return {"source": item.source, "output": item.output}

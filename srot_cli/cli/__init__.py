@@ -1,0 +1,1 @@
+"""The `srot` command. Modules here import the heavy libraries only once there is work to do."""

@@ -1,0 +1,95 @@
+"""Each option, declared once. Its default and its check live with the settings."""
+
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from srot_cli.settings import MAX_COLORS, Remap
+from srot_cli.transport.settings import Relax, Sampling, Solver, Step
+
+Source = Annotated[str, typer.Argument(metavar="SOURCE", help="The photo to recolour, or - for stdin.")]
+Sources = Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Photos, or folders of them.")]
+Reference = Annotated[str, typer.Argument(metavar="REFERENCE", help="The photo whose colours to take.")]
+
+
+def option(panel: str, text: str, *flags: str, metavar: str | None = None, default: str = "") -> Any:
+    """`default` describes a default that is not a plain value."""
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel, show_default=default or True)
+
+
+def output(metavar: str, text: str) -> Any:
+    return option("Output", text, "--output", "-o", metavar=metavar)
+
+
+class _Shared(NamedTuple):
+    kind: Any
+    metavar: str
+    text: str
+    short: str = ""
+    default: str = ""
+
+
+def _group(panel: str, **options: _Shared) -> dict[str, Any]:
+    group = {}
+    for name, (kind, metavar, text, short, default) in options.items():
+        flags = filter(None, (f"--{name.replace('_', '-')}", short))
+        group[name] = Annotated[kind, option(panel, text, *flags, metavar=metavar, default=default)]
+    return group
+
+
+def without(group: dict[str, Any], *names: str) -> list[str]:
+    return [name for name in group if name not in names]
+
+
+PALETTES = _group(
+    "Palettes",
+    source_colors=_Shared(int, "N", f"Colours in the source's palette, up to {MAX_COLORS}.", "-m"),
+    reference_colors=_Shared(int, "N", f"Colours in the reference's palette, up to {MAX_COLORS}.", "-n"),
+    source_mask=_Shared(str | None, "FILE", "A grey image: recolour only where it is white."),
+    reference_mask=_Shared(str | None, "FILE", "A grey image: take colours only where it is white."),
+    seed=_Shared(int, "N", "The same seed gives the same bytes."),
+)
+SOLVER = _group(
+    "Solver",
+    lam=_Shared(float, "X", "1e-9 matches the reference's proportions; 1e-6 keeps much of the source's."),
+    solver=_Shared(Solver, "NAME", "exact, or from the paper: bcfw, bcafw, bcpfw, fw, pgd, fista."),
+    step=_Shared(Step | None, "RULE", "For fw and bcfw: dec (decay) or els (exact line search).", default="els"),
+    sampling=_Shared(Sampling | None, "RULE", "For block solvers: uniform, permutation or gap.", default="uniform"),
+    epochs=_Shared(int, "N", "Stop after this many epochs."),
+    tol=_Shared(float, "X", "Stop when the duality gap is this share of the objective."),
+    relax=_Shared(Relax, "SIDE", "Whose colour shares may bend: source or reference."),
+)
+LOOK = _group(
+    "Look",
+    remap=_Shared(Remap, "KIND", "smooth (one smooth colour map) or palette (flat colours)."),
+    smoothness=_Shared(float | None, "X", "Higher is gentler; lower follows the reference more closely.", default="1"),
+    strength=_Shared(float, "X", "From 0, the source, to 1, the full effect."),
+    keep_luminance=_Shared(bool, "", "Change the colours but not their lightness."),
+    detail=_Shared(bool, "", "Keep the source's fine texture, and amplify no grain."),
+)
+FILES = _group(
+    "Output",
+    format=_Shared(str | None, "EXT", "jpg, png, tif, webp, avif, heic, bmp or gif, for stdout or a folder."),
+    quality=_Shared(int | None, "N", "1 to 100, for JPEG, WebP, AVIF and HEIC.", default="95; 90 for AVIF and HEIC"),
+    strip_metadata=_Shared(bool, "", "Drop EXIF and DPI. The colour profile stays."),
+    max_pixels=_Shared(float, "N", "Refuse larger images."),
+)
+LUT = _group(
+    "Output",
+    lut=_Shared(str | None, "FILE", "Save the look as a .cube LUT or a Hald .png."),
+    lut_size=_Shared(int | None, "N", "Points along each side of the LUT, 2 to 129.", default="33; 64 for Hald"),
+)
+REPORTING = _group(
+    "Output",
+    json=_Shared(bool, "", "Print one JSON object a line for each result."),
+    quiet=_Shared(bool, "", "Show only warnings and errors.", "-q"),
+)
+MANY = _group(
+    "Many files",
+    recursive=_Shared(bool, "", "Look in subfolders too, and mirror the tree.", "-r"),
+    shared_look=_Shared(bool, "", "Fit one look on all the sources, so that frames do not flicker."),
+    skip_existing=_Shared(bool, "", "Leave outputs that exist, to resume a batch."),
+    jobs=_Shared(int | None, "N", "How many files to work on at once.", "-j", default="the cores"),
+    scheduler=_Shared(str | None, "ADDRESS", "Run on this Dask cluster, over shared storage."),
+)
+ALL = PALETTES | SOLVER | LOOK | FILES | LUT | REPORTING | MANY

@@ -1,0 +1,84 @@
+"""The one live line: the stage, the falling duality gap, or a batch's files."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, Task, TaskID, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+from srot_cli.transport.solution import Epoch
+
+_SMALLEST_GAP = 1e-16
+
+
+class _TimeLeft(TimeRemainingColumn):
+    def render(self, task: Task) -> Text:
+        return super().render(task) + " left" if task.fields["timed"] else Text()
+
+
+class LiveProgress:
+    def __init__(self, console: Console, tol: float, *, visible: bool) -> None:
+        self._tol, self._first_gap, self._visible = tol, 1.0, visible
+        self._task: TaskID | None = None
+        self._bar = Progress(
+            SpinnerColumn(),
+            TextColumn("{task.description}", markup=False),
+            BarColumn(bar_width=14),
+            TextColumn("{task.fields[detail]}", markup=False),
+            _TimeLeft(compact=True),
+            console=console,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+            speed_estimate_period=120,
+        )
+
+    def stage(self, description: str, total: int | None = None) -> None:
+        if self._task is not None:
+            self._bar.remove_task(self._task)
+        if self._visible:
+            self._task = self._bar.add_task(description, total=total, detail="", timed=total is not None)
+            self._bar.start()
+
+    def epoch(self, epoch: Epoch) -> None:
+        """The bar runs from the first gap down to the tolerance, on a log scale."""
+        if self._task is None:
+            return
+        gap, goal = max(epoch.relative_gap, _SMALLEST_GAP), max(self._tol, _SMALLEST_GAP)
+        self._first_gap = gap if epoch.epoch == 0 else self._first_gap
+        share = math.log(self._first_gap / gap) / math.log(self._first_gap / goal) if self._first_gap > goal else 1
+        detail = f"epoch {epoch.epoch}  objective {epoch.objective:.6g}  gap {epoch.relative_gap:.1e} > {self._tol:g}"
+        if gap <= goal:
+            detail = detail.replace(">", "<")
+        # A fast solve would otherwise be over before its first frame.
+        self._bar.update(
+            self._task, total=1, completed=min(max(share, 0), 0.999), detail=detail, refresh=epoch.epoch < 3
+        )
+
+    def begin_files(self, description: str, total: int) -> None:
+        self.stage(description, total)
+        self._files_done, self._files = -1, total
+        self.file_done()
+
+    def file_done(self) -> None:
+        self._files_done += 1
+        if self._task is not None:
+            self._bar.update(self._task, completed=self._files_done, detail=f"{self._files_done}/{self._files}")
+
+    @contextlib.contextmanager
+    def paused(self, needed: bool) -> Iterator[None]:
+        """Clear the line while something else is written to the same screen."""
+        resume = needed and self._bar.live.is_started
+        if resume:
+            self._bar.stop()
+        yield
+        if resume:
+            self._bar.start()
+
+    def stop(self) -> None:
+        if self._bar.live.is_started:
+            self._bar.stop()

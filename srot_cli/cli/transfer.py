@@ -1,0 +1,54 @@
+"""`srot transfer`."""
+
+import time
+from typing import TYPE_CHECKING, Annotated
+
+from srot_cli.cli import options
+from srot_cli.cli.command import command
+from srot_cli.errors import OptionError
+from srot_cli.files.safety import STREAM
+from srot_cli.records import solution_record
+from srot_cli.settings import Settings
+
+if TYPE_CHECKING:
+    from srot_cli.cli.terminal import Terminal
+
+EXAMPLES = """
+srot transfer photo.jpg sunset.jpg -o out.jpg
+srot transfer photo.tif sunset.jpg -o out.tif --lam 1e-7 --strength 0.7 --detail
+srot transfer frame.png film.jpg --lut look.cube
+"""
+
+
+@command(*options.PALETTES, *options.SOLVER, *options.LOOK, *options.LUT, *options.FILES)
+def run(
+    source: options.Source,
+    reference: options.Reference,
+    settings: Settings,
+    terminal: "Terminal",
+    output: Annotated[str | None, options.output("FILE", "The picture to write, or - for stdout.")] = None,
+) -> None:
+    """Recolour one photo, save its look as a LUT, or both."""
+    started, lut = time.perf_counter(), settings.files.lut
+    if output is None and lut is None:
+        raise OptionError("output", "(-o) is needed, unless --lut is given")
+    terminal.reserve_stdout(output)
+    terminal.stage("Starting")
+    from srot_cli import pipeline
+    from srot_cli.outputs import check_destinations
+
+    check_destinations(output, [source, reference], settings)
+    _, solution = pipeline.transfer(source, reference, output, settings, terminal)
+
+    seconds, (m, n) = time.perf_counter() - started, solution.plan.shape
+    written = " and ".join("stdout" if name == STREAM else str(name) for name in (output, lut) if name)
+    terminal.say("Wrote ", f"{written} in {seconds:.1f} s")
+    terminal.say(
+        "",
+        f"{m} x {n} colours, {settings.solver.solver}, lam {settings.solver.lam:g}: {solution.epochs} epochs, "
+        f"objective {solution.objective:.6g}, gap {solution.history[-1].relative_gap:.1e}",
+    )
+    names = {"source": source, "reference": reference, "output": output, "lut": lut}
+    terminal.emit(
+        names | solution_record(solution, settings.solver) | {"seconds": seconds, "warnings": terminal.warnings}
+    )

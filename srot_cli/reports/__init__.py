@@ -1,0 +1,1 @@
+"""Contact sheets, plots and CSV tables."""

@@ -1,0 +1,1 @@
+"""Many solves of one pair of photos."""
