@@ -8,11 +8,14 @@ own file only, so run `make clean` after editing a helper that another file's ke
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
 
 from srot_cli.observer import compile_listeners
 
@@ -21,16 +24,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
-class _ForgivingCache(FunctionCache):
-    """Numba's disk cache, except that a damaged file or a full disk only costs a compilation."""
+class _Cache(NullCache):  # type: ignore[misc]
+    """Numba's disk cache, except that a damaged file or a disk it cannot write only costs a compilation."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._disk = NullCache()
+        try:
+            self._disk = FunctionCache(function)
+        except RuntimeError:  # neither the package's folder nor the home folder is writable
+            with contextlib.suppress(RuntimeError, OSError), _temporary_cache_folder():
+                self._disk = FunctionCache(function)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            compiled = super().load_overload(sig, target_context)
+            compiled = self._disk.load_overload(sig, target_context)
         except Exception:
             compiled = None
             with contextlib.suppress(OSError):
-                self.flush()
+                self._disk.flush()
         # Two first runs at once can file one's code under the other's signature.
         if compiled is not None and compiled.signature.args == tuple(sig):
             return compiled
@@ -39,15 +50,29 @@ class _ForgivingCache(FunctionCache):
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(sig, data)
+        with contextlib.suppress(Exception):
+            self._disk.save_overload(sig, data)
+
+
+@contextlib.contextmanager
+def _temporary_cache_folder() -> Iterator[None]:
+    """Cached code gets run, so the folder must be this user's alone."""
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    folder = Path(tempfile.gettempdir(), f"srot-cache-{user}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if folder.lstat().st_uid != user or folder.lstat().st_mode & 0o077:
+        raise PermissionError(folder)
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = before
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep it on disk if any cache folder is writable."""
+    """Compile a function that Python calls, and keep it on disk."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError, OSError):
-        dispatcher._cache = _ForgivingCache(function)
+    dispatcher._cache = _Cache(function)
     return cast(Function, dispatcher)
 
 

@@ -49,7 +49,7 @@ def look_from(
     observer.stage("Fitting the colour map")
     new_colors = targets(source.palette, reference.converted(source.profile).palette, solution)
     luminance = luminance_curves(source.profile) if settings.look.keep_luminance else None
-    return fit_look(source.palette, new_colors, settings.look, luminance)
+    return fit_look(source.palette, new_colors, settings.look, luminance, settings.files.lut_size)
 
 
 def paint(

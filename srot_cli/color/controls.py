@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from srot_cli.color.levels import WHITE, ColorMap, Colors, Weights
+from srot_cli.color.slopes import LUMA
 from srot_cli.compiled import helper, kernel
 
 _HALVINGS = 18
@@ -20,12 +21,21 @@ def with_controls(color_map: ColorMap, strength: float, luminance: Weights | Non
 
     def controlled(colors: Colors) -> Colors:
         colors = np.require(colors, np.float32, "CW")
-        mapped = np.ascontiguousarray(colors + strength * (color_map(colors) - colors), np.float32)
-        if luminance is not None and strength > 0:
-            _match_luminance(colors.reshape(-1, 3), mapped.reshape(-1, 3), luminance)
+        change = strength * (color_map(colors) - colors)
+        if luminance is None or strength == 0:
+            return (colors + change).astype(np.float32)
+        mapped = np.ascontiguousarray(colors + _tint(colors, change), np.float32)
+        _match_luminance(colors.reshape(-1, 3), mapped.reshape(-1, 3), luminance)
         return mapped
 
     return controlled
+
+
+def _tint(colors: Colors, change: Colors) -> Colors:
+    """The change without its tone. It fades toward black and white, which have no room for colour."""
+    tint, luma = change - (change @ LUMA)[..., None], colors @ LUMA
+    room = np.maximum(3 * luma * (1 - luma / WHITE), 1e-6)[..., None]
+    return np.asarray(tint / np.sqrt(np.sqrt(1 + ((tint**2).sum(axis=-1, keepdims=True) / room**2) ** 2)))
 
 
 @helper

@@ -12,17 +12,23 @@ from srot_cli.color.controls import with_controls
 from srot_cli.color.histogram import Palette
 from srot_cli.color.levels import WHITE, ColorMap, Colors, Weights
 from srot_cli.color.nearest import nearest_map
-from srot_cli.color.smooth import TABLE_SIZE, fit_table
+from srot_cli.color.smooth import fit_table
 from srot_cli.color.table import lattice, look_up
 from srot_cli.settings import LookSettings
 
+TABLE_SIZE, COARSEST_TABLE = 33, 17
 
-def fit_look(source: Palette, targets: Colors, settings: LookSettings, luminance: Weights | None) -> Look:
+
+def fit_look(
+    source: Palette, targets: Colors, settings: LookSettings, luminance: Weights | None, lut_size: int | None
+) -> Look:
     if settings.remap == "palette":
         return PaletteLook(source.colors, targets, settings.strength, luminance)
     smoothness = 1.0 if settings.smoothness is None else settings.smoothness
-    table = fit_table(source, targets, smoothness, detail=settings.detail)
-    return TableLook(with_controls(lambda _: table, settings.strength, luminance)(lattice(TABLE_SIZE)))
+    # Made at the size of the LUT that is asked for, the table gives the picture that other tools will.
+    size = lut_size if lut_size and lut_size >= COARSEST_TABLE else TABLE_SIZE
+    table = fit_table(source, targets, smoothness, size, detail=settings.detail)
+    return TableLook(with_controls(lambda _: table, settings.strength, luminance)(lattice(size)))
 
 
 class Look(Protocol):

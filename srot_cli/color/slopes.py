@@ -15,7 +15,7 @@ TO_TONE_CHROMA = np.vstack([np.sqrt(3) * LUMA, _CHROMA])
 FROM_TONE_CHROMA = np.linalg.inv(TO_TONE_CHROMA)
 
 # Steeper than this, 8-bit gradients break into bands.
-STEEPEST = 4.4
+STEEPEST, STEEPEST_CHANNEL = 4.4, 5.8
 # How far chroma may change tone, against tone itself. More would reverse light and dark between hues.
 MAX_BLEED = 0.9
 # How fast chroma may change with tone, and how far hues may turn.
@@ -56,7 +56,9 @@ class SlopeLimits:
         allowed[0, 0] = np.clip(onto_cone, self.least_tone, STEEPEST)
         allowed[0, 1:] = slopes[0, 1:] * np.minimum(1, MAX_BLEED * allowed[0, 0] / bleed)
 
-        allowed[1:, 0] = slopes[1:, 0] * np.minimum(1, MAX_TINT / _length(slopes[1, 0], slopes[2, 0]))
+        # Tone and tint add up in a channel, so a steep tone leaves less for tint.
+        tint = np.minimum(MAX_TINT, 0.7 * (STEEPEST_CHANNEL - allowed[0, 0]))
+        allowed[1:, 0] = slopes[1:, 0] * np.minimum(1, tint / _length(slopes[1, 0], slopes[2, 0]))
 
         # Chroma against chroma is a turn plus a stretch, whose eigenvalues are mean +- radius.
         (p, q), (r, s) = slopes[1:, 1:]

@@ -7,15 +7,15 @@ slope limits and the output range, on a lattice over the whole cube.
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from srot_cli.color.histogram import Palette, group_means, group_similar
 from srot_cli.color.levels import WHITE, Colors, Weights
 from srot_cli.color.slopes import FROM_TONE_CHROMA, LUMA, STEEPEST, TO_TONE_CHROMA, SlopeLimits, gains, scaling
 from srot_cli.color.spline import BENDING, STRETCHING, Grid, Regression
-from srot_cli.color.table import lattice
+from srot_cli.color.table import lattice, look_up
 from srot_cli.threads import serial_libraries
 
-TABLE_SIZE = 33
 MAX_POINTS = 512
 
 # Where a supple map still misses its targets, the plan wants to tear a smooth area apart, and
@@ -30,26 +30,36 @@ TONE_FLOOR, CHROMA_FLOOR = 0.25, 0.05
 MAX_CHROMA_GAIN = 1.5
 
 _GRID_SIZE = 19
+_NEAR = 13.0  # levels: just over half a cell diagonal
 _SLOPE_PENALTY, _RANGE_PENALTY = 0.06, 1.0
 _TO_FRAME = np.kron(TO_TONE_CHROMA, FROM_TONE_CHROMA.T).astype(np.float32)
 _FROM_FRAME = _TO_FRAME.T / np.linalg.norm(_TO_FRAME, 2) ** 2
 _DAMPING = _SLOPE_PENALTY * STRETCHING + _RANGE_PENALTY
 
 
-def fit_table(source: Palette, targets: Colors, smoothness: float, *, detail: bool) -> Colors:
+def fit_table(source: Palette, targets: Colors, smoothness: float, size: int, *, detail: bool) -> Colors:
     with serial_libraries():
         pairs, shares = np.hstack([source.colors, targets]), source.shares
         if len(pairs) > MAX_POINTS:
             pairs, shares = group_means(group_similar(source.colors, MAX_POINTS), pairs, shares)
-        fit = _Fit(pairs[:, :3], pairs[:, 3:], shares)
+        colors = pairs[:, :3]
+        fit = _Fit(colors, _within_reach(colors, pairs[:, 3:], shares), shares)
         fit.improve(SUPPLE, TRIAL_ROUNDS)
         stiffness = SUPPLE + (STIFF_WITH_DETAIL if detail else STIFF) * min(fit.misfit() / STIFF_MISFIT, 1.5) ** 3
         fit.improve(min(smoothness * stiffness, 1e3), ROUNDS)
-        return fit.table()
+        return fit.table(size)
+
+
+def _within_reach(colors: Colors, targets: Colors, shares: Weights) -> Colors:
+    """Draw in targets that are spread wider than any allowed slope could spread the source."""
+    centre = shares @ targets
+    old, new = (shares @ (values - shares @ values) ** 2 for values in (colors, targets))
+    return np.asarray(centre + (targets - centre) * min(1, STEEPEST * np.sqrt(old.max() / max(new.max(), 1e-12))))
 
 
 class _Fit:
     def __init__(self, colors: Colors, targets: Colors, shares: Weights) -> None:
+        self._colors = colors
         tone, chroma = gains(colors, targets, shares)
         self._matrix = scaling(min(tone, STEEPEST), min(chroma, max(MAX_CHROMA_GAIN, min(tone, STEEPEST))))
         self._offset = shares @ targets - self._matrix @ (shares @ colors)
@@ -61,6 +71,8 @@ class _Fit:
 
         self._grid, nodes = Grid(_GRID_SIZE), lattice(_GRID_SIZE)
         self._base = np.moveaxis(self._trend(nodes) / WHITE, -1, 0).astype(np.float32, order="C")
+        # Far from the source's colours the range is left to the roll-off, which cannot drag the fit.
+        self._near = cdist(nodes.reshape(-1, 3), colors).min(axis=1).reshape(nodes.shape[:3]) < _NEAR
         # Past the source's own tones the map may level off, or it would have to leave room for them.
         lumas, used = (nodes[:-1, :-1, :-1] + nodes[1, 1, 1] / 2).reshape(-1, 3) @ LUMA, colors @ LUMA
         in_use = (used.min() < lumas) & (lumas < used.max())
@@ -84,10 +96,11 @@ class _Fit:
     def misfit(self) -> float:
         return WHITE * self._regression.misfit(self._amplitudes)
 
-    def table(self) -> Colors:
-        spline = WHITE * np.moveaxis(Grid(TABLE_SIZE).values(self._amplitudes), 0, -1)
-        table = _roll_off(self._trend(lattice(TABLE_SIZE)) + spline, self._high)
-        return _order_tones(-_roll_off(-table, -self._low)).astype(np.float32, order="C")
+    def table(self, size: int) -> Colors:
+        table = self._trend(lattice(size)) + WHITE * np.moveaxis(Grid(size).values(self._amplitudes), 0, -1)
+        in_use = look_up(table, self._colors)
+        table = -_roll_off(-_roll_off(table, in_use, self._high), -in_use, -self._low)
+        return _order_tones(table).astype(np.float32, order="C")
 
     def _trend(self, colors: Colors) -> Colors:
         return np.asarray(colors @ self._matrix.T + self._offset)
@@ -108,14 +121,16 @@ class _Fit:
     def _range_force(self, values: Weights) -> Weights:
         low, high = (np.float32(bound / WHITE).reshape(3, 1, 1, 1) for bound in (self._low, self._high))
         values = values + self._range_excess
-        previous, self._range_excess = self._range_excess, values - np.clip(values, low, high)
+        previous, self._range_excess = self._range_excess, self._near * (values - np.clip(values, low, high))
         return np.asarray(_RANGE_PENALTY * (2 * self._range_excess - previous))
 
 
-def _roll_off(table: Colors, ceiling: Colors) -> Colors:
-    """Bend what still overshoots under the ceiling, along a parabola, so that nothing clips."""
-    overshoot = np.maximum(table.max(axis=(0, 1, 2)) - ceiling, 1e-9)
-    return np.asarray(table - np.maximum(table - (ceiling - overshoot), 0) ** 2 / (4 * overshoot))
+def _roll_off(table: Colors, in_use: Colors, ceiling: Colors) -> Colors:
+    """Bend what overshoots under the ceiling along a parabola, sparing the colours in use if they fit."""
+    # A palette's extremes are means, so the picture's own lie a little further out.
+    knee = np.minimum(table.max(axis=(0, 1, 2)) - ceiling, np.abs(in_use.max(axis=0) + 4 - ceiling)).clip(1e-9)
+    table = np.minimum(table, ceiling + knee)
+    return np.asarray(table - np.maximum(table - (ceiling - knee), 0) ** 2 / (4 * knee))
 
 
 def _order_tones(table: Colors) -> Colors:

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from srot_cli.color.levels import WHITE, Colors, store_levels, to_levels
+from srot_cli.color.look import TABLE_SIZE
 from srot_cli.color.lut import Lut, Stage
 from srot_cli.errors import FileError, OptionError
 from srot_cli.files.cube import read_cube, write_cube
@@ -21,7 +22,7 @@ from srot_cli.files.safety import replacing
 from srot_cli.observer import Warn
 from srot_cli.settings import FileName
 
-CUBE_SIZE, HALD_SIZE = 33, 64
+HALD_SIZE = 64
 _LARGEST_HALD_LEVEL = 16
 
 
@@ -29,7 +30,7 @@ def export_size(name: FileName, size: int | None) -> int:
     """The size of the table to write under this name."""
     match extension_of(name):
         case "cube":
-            return size or CUBE_SIZE
+            return size or TABLE_SIZE
         case "png" if size is None or math.isqrt(size) ** 2 == size:
             return size or HALD_SIZE
         case "png":

@@ -27,7 +27,8 @@ from srot_cli.settings import FileName, FileSettings
 _JPEG_EXIF_LIMIT = 65533
 _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
     "JPEG": {"subsampling": 0},
-    "AVIF": {"subsampling": "4:4:4", "max_threads": 2},  # its bytes differ between one thread and several
+    # A fixed number of threads, since its bytes differ between one and several.
+    "AVIF": {"subsampling": "4:4:4", "max_threads": 2, "advanced": {"alpha:lossless": "1"}},
 }
 
 
@@ -70,6 +71,8 @@ def _fitted(picture: Picture, kind: Format, lose: Warn) -> Picture:
         exif[IFD.Exif] = {tag: value for tag, value in exif.get(IFD.Exif, {}).items() if tag != Base.MakerNote}
         exif = exif if len(exif.tobytes()) <= _JPEG_EXIF_LIMIT else None
         lose(f"holds only 64 KB of EXIF, so {'the maker note' if exif else 'it'} is left out")
+    if exif and kind.name == "AVIF":
+        exif.pop(Base.Orientation, None)  # or Pillow rewrites the rest, and spoils text that is not ASCII
     return Picture(pixels, profile, exif, picture.dpi)
 
 

@@ -112,9 +112,8 @@ def _project(x: Floats, mass: float, out: Floats) -> None:
             out[kept] = value
             kept += value > threshold
             total += value * (value > threshold)
-        threshold = (total - mass) / kept
-        if kept == count:
+        if (total - mass) / kept <= threshold:
             break
-        count = kept
+        threshold, count = (total - mass) / kept, kept
     for j in range(len(x)):
         out[j] = max(x[j] - threshold, 0.0)
