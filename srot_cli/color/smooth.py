@@ -9,11 +9,12 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from srot_cli.color.finish import finish
 from srot_cli.color.histogram import Palette, group_means, group_similar
 from srot_cli.color.levels import WHITE, Colors, Weights
 from srot_cli.color.slopes import FROM_TONE_CHROMA, LUMA, STEEPEST, TO_TONE_CHROMA, SlopeLimits, gains, scaling
 from srot_cli.color.spline import BENDING, STRETCHING, Grid, Regression
-from srot_cli.color.table import lattice, look_up
+from srot_cli.color.table import lattice
 from srot_cli.threads import serial_libraries
 
 MAX_POINTS = 512
@@ -22,7 +23,7 @@ MAX_POINTS = 512
 # following it would draw rings. So bending costs more with the cube of that misfit, in levels.
 SUPPLE, STIFF, STIFF_MISFIT = 4e-6, 1.2e-4, 32.0
 # `detail` takes out the grain that a steep map brings, so the map may follow the plan further.
-STIFF_WITH_DETAIL = 2.5e-5
+STIFF_WITH_DETAIL = 1e-5
 TRIAL_ROUNDS, ROUNDS = 12, 36
 
 # The least slopes, as shares of the overall gain, which keep texture alive.
@@ -98,9 +99,7 @@ class _Fit:
 
     def table(self, size: int) -> Colors:
         table = self._trend(lattice(size)) + WHITE * np.moveaxis(Grid(size).values(self._amplitudes), 0, -1)
-        in_use = look_up(table, self._colors)
-        table = -_roll_off(-_roll_off(table, in_use, self._high), -in_use, -self._low)
-        return _order_tones(table).astype(np.float32, order="C")
+        return finish(table, self._colors, self._low, self._high)
 
     def _trend(self, colors: Colors) -> Colors:
         return np.asarray(colors @ self._matrix.T + self._offset)
@@ -123,22 +122,3 @@ class _Fit:
         values = values + self._range_excess
         previous, self._range_excess = self._range_excess, self._near * (values - np.clip(values, low, high))
         return np.asarray(_RANGE_PENALTY * (2 * self._range_excess - previous))
-
-
-def _roll_off(table: Colors, in_use: Colors, ceiling: Colors) -> Colors:
-    """Bend what overshoots under the ceiling along a parabola, sparing the colours in use if they fit."""
-    # A palette's extremes are means, so the picture's own lie a little further out.
-    knee = np.minimum(table.max(axis=(0, 1, 2)) - ceiling, np.abs(in_use.max(axis=0) + 4 - ceiling)).clip(1e-9)
-    table = np.minimum(table, ceiling + knee)
-    return np.asarray(table - np.maximum(table - (ceiling - knee), 0) ** 2 / (4 * knee))
-
-
-def _order_tones(table: Colors) -> Colors:
-    """ADMM only nears its limits. Make it certain that adding white never darkens a colour."""
-    table = table.clip(0, WHITE)
-    for red in range(1, len(table)):
-        lighter, darker = table[red, 1:, 1:], table[red - 1, :-1, :-1]
-        shortfall = np.maximum((darker - lighter) @ LUMA, 0)
-        headroom = WHITE - lighter
-        lighter += headroom * (shortfall / np.maximum(headroom @ LUMA, 1e-9))[..., None]
-    return table

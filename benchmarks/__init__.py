@@ -1,0 +1,1 @@
+"""srot beside its peers, on the same inputs in the same run."""

@@ -1,0 +1,85 @@
+"""`srot_cli.solve` beside POT, on the photos' palettes."""
+
+from __future__ import annotations
+
+import tracemalloc
+
+import numpy as np
+import ot
+
+import srot_cli
+from benchmarks.measure import Bench, Cost, Work, call, heading, medians, ratio_heading, ratio_row, row
+from srot_cli.color.matching import squared_distances
+from srot_cli.observer import Observer
+from srot_cli.settings import Settings
+from srot_cli.subjects import SubjectInput, read_palettes
+from srot_cli.transport.problem import Floats
+from srot_cli.transport.settings import Solver
+
+Problem = tuple[Floats, Floats, Floats]
+
+
+def palette_problem(bench: Bench, size: int) -> Problem:
+    """The costs are in row order, which suits POT. srot's time includes transposing them."""
+    settings, observer = Settings.from_options({"source_colors": size, "reference_colors": size}), Observer()
+    inputs = SubjectInput(bench.source, "source", settings, observer), SubjectInput(bench.reference, "reference", settings, observer)
+    _, source, reference = read_palettes(*inputs, settings, observer)
+    cost = np.ascontiguousarray(squared_distances(source.palette, reference.palette), np.float64)
+    return source.palette.shares, reference.palette.shares, cost
+
+
+def exact(problem: Problem, lam: float) -> Work:
+    def solve() -> None:
+        if not srot_cli.solve(*problem, lam=lam).converged:
+            raise RuntimeError("exact did not converge")
+
+    return call(solve)
+
+
+def emd(problem: Problem) -> Work:
+    return call(ot.emd, *problem, numItermax=10**9)
+
+
+def one_epoch(problem: Problem, solver: Solver, epochs: int = 50) -> Work:
+    def work() -> Cost:
+        history = srot_cli.solve(*problem, lam=1e-7, solver=solver, epochs=epochs).history
+        return Cost((history[-1].seconds - history[0].seconds) / epochs)
+
+    return work
+
+
+def solvers(bench: Bench) -> None:
+    tiny, small, large = (palette_problem(bench, size) for size in (64, 256, 4096))
+    medians(1, exact(tiny, 1e-7), one_epoch(tiny, "bcfw"))  # loads the kernels
+    ratio_heading()
+
+    loose, tight, peer = medians(bench.repeats, exact(large, 1e-7), exact(large, 1e-9), emd(large))
+    ratio_row("`exact`, 4096 colours, lam 1e-7", loose.seconds, "`ot.emd`", peer.seconds, 0.10)
+    ratio_row("`exact`, 4096 colours, lam 1e-9", tight.seconds, "`ot.emd`", peer.seconds, 0.40)
+
+    ours, peer = medians(10 * bench.repeats, exact(small, 1e-9), emd(small))
+    ratio_row("`exact`, 256 colours, lam 1e-9", ours.seconds, "`ot.emd`", peer.seconds, 1.5)
+
+    a, b, cost = tiny
+    path = call(ot.regpath.regularization_path, a, b, cost / cost.max(), reg=1e-7 * cost.max(), semi_relaxed=True)
+    [ours], [peer] = medians(10 * bench.repeats, exact(tiny, 1e-7)), medians(1, path)
+    ratio_row("`exact`, 64 colours, lam 1e-7", ours.seconds, "`ot.regpath`", peer.seconds, 0.001)
+
+    for solver in ("bcfw", "bcpfw"):
+        argmin = call(np.argmin, large[2], axis=1)
+        ours, peer = medians(bench.repeats, one_epoch(large, solver), lambda: medians(9, argmin)[0])  # noqa: B023
+        ratio_row(f"one `{solver}` epoch and gap, 4096 colours", ours.seconds, "one `argmin` pass", peer.seconds, 3)
+
+
+def palette_sizes(bench: Bench) -> None:
+    exact(palette_problem(bench, 16), 1e-7)()  # loads the kernels
+    heading("colours", "`exact`, lam 1e-7", "lam 1e-9", "lam 1e-12", "`ot.emd`", "costs", "`exact`'s own memory")
+    for size in (256, 1024, 4096, 8192):
+        problem = palette_problem(bench, size)
+        works = [*(exact(problem, lam) for lam in (1e-7, 1e-9, 1e-12)), emd(problem)]
+        costs = medians(bench.repeats if size < 4096 else 1, *works)
+        tracemalloc.start()
+        works[0]()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        row(size, *(f"{cost.seconds:.3g} s" for cost in costs), *(f"{n / 1e6:.3g} MB" for n in (problem[2].nbytes, peak)))
