@@ -27,11 +27,15 @@ def _small_photo(bench: Bench) -> None:
         return command("srot", *arguments, env={"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=bench.scratch)})()
 
     command("srot", *arguments)()
-    ours, peer = medians(3 * bench.repeats, command("srot", *arguments), command("python", "-c", "import sklearn.cluster"))
+    ours, peer = medians(
+        3 * bench.repeats, command("srot", *arguments), command("python", "-c", "import sklearn.cluster")
+    )
     ratio_row("1 MP, JPEG to JPEG", ours.seconds, "importing `sklearn.cluster`", peer.seconds, 1.7)
     [cold] = medians(bench.repeats, first_run)
     row("first run, over a warm one", f"+{cold.seconds - ours.seconds:.3g} s", "", "", "", "+15 s")
-    ours, peer = medians(3 * bench.repeats, command("srot", "--help"), command("python", "-c", "import typer, rich.console"))
+    ours, peer = medians(
+        3 * bench.repeats, command("srot", "--help"), command("python", "-c", "import typer, rich.console")
+    )
     ratio_row("`srot --help`", ours.seconds, "importing Typer and Rich", peer.seconds, 2.5)
 
 
@@ -43,7 +47,9 @@ def _large_photo(bench: Bench) -> None:
         bench.repeats,
         command("srot", "transfer", source, bench.reference, "-o", bench.scratch / "out.jpg"),
         command("srot", "transfer", source, bench.reference, "-o", ours_png),
-        command("color-matcher", "-s", source, "-r", bench.reference, "-m", "mkl", writes=bench.scratch / "large_mkl.jpg"),
+        command(
+            "color-matcher", "-s", source, "-r", bench.reference, "-m", "mkl", writes=bench.scratch / "large_mkl.jpg"
+        ),
     )
     ratio_row("20 MP, JPEG to JPEG", jpeg.seconds, "`color-matcher -m mkl`", peer.seconds, 0.35)
     ratio_row("the same, peak memory", jpeg.megabytes, "`color-matcher -m mkl`", peer.megabytes, 0.25, "MB")

@@ -38,7 +38,9 @@ class Bench:
             if abs(scale - 1) < 0.02 and image.format == "JPEG":
                 return photo
             path = self.scratch / f"{photo.stem}-{megapixels}.jpg"
-            image.convert("RGB").resize((round(image.width * scale), round(image.height * scale))).save(path, quality=92)
+            image.convert("RGB").resize((round(image.width * scale), round(image.height * scale))).save(
+                path, quality=92
+            )
         return path
 
 

@@ -20,12 +20,19 @@ Problem = tuple[Floats, Floats, Floats]
 
 
 def palette_problem(bench: Bench, size: int) -> Problem:
-    """The costs are in row order, which suits POT. srot's time includes transposing them."""
+    """Laid out as suits POT: in random order, on which it is up to three times faster than on srot's own
+    order, and with the costs by rows, which srot's time includes transposing.
+    """
     settings, observer = Settings.from_options({"source_colors": size, "reference_colors": size}), Observer()
-    inputs = SubjectInput(bench.source, "source", settings, observer), SubjectInput(bench.reference, "reference", settings, observer)
+    inputs = (
+        SubjectInput(bench.source, "source", settings, observer),
+        SubjectInput(bench.reference, "reference", settings, observer),
+    )
     _, source, reference = read_palettes(*inputs, settings, observer)
-    cost = np.ascontiguousarray(squared_distances(source.palette, reference.palette), np.float64)
-    return source.palette.shares, reference.palette.shares, cost
+    rng = np.random.default_rng(0)
+    rows, columns = (rng.permutation(len(side.palette.shares)) for side in (source, reference))
+    cost = squared_distances(source.palette, reference.palette)[np.ix_(rows, columns)]
+    return source.palette.shares[rows], reference.palette.shares[columns], np.ascontiguousarray(cost, np.float64)
 
 
 def exact(problem: Problem, lam: float) -> Work:
@@ -82,4 +89,8 @@ def palette_sizes(bench: Bench) -> None:
         works[0]()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        row(size, *(f"{cost.seconds:.3g} s" for cost in costs), *(f"{n / 1e6:.3g} MB" for n in (problem[2].nbytes, peak)))
+        row(
+            size,
+            *(f"{cost.seconds:.3g} s" for cost in costs),
+            *(f"{n / 1e6:.3g} MB" for n in (problem[2].nbytes, peak)),
+        )

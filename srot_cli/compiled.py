@@ -28,7 +28,7 @@ class _Cache(NullCache):  # type: ignore[misc]
     """Numba's disk cache, except that a damaged file or a disk it cannot write only costs a compilation."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._disk = NullCache()
+        self._disk: Any = None
         try:
             self._disk = FunctionCache(function)
         except RuntimeError:  # neither the package's folder nor the home folder is writable
@@ -37,7 +37,9 @@ class _Cache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            compiled = self._disk.load_overload(sig, target_context)
+            # Not load_overload: it first sets up the whole compiler, which takes a third of a
+            # second, and which kernels that allocate nothing do not need.
+            compiled = self._disk and self._disk._load_overload(sig, target_context)
         except Exception:
             compiled = None
             with contextlib.suppress(OSError):

@@ -4,7 +4,18 @@ from __future__ import annotations
 
 import gc
 import os
+import sys
 import warnings
+from importlib.machinery import PathFinder
+from typing import Any
+
+# scikit-learn and SciPy import these modules, and these functions from them, for work that srot
+# never asks for. Together they are a quarter of the command's start-up.
+_RARELY_USED = {
+    "scipy.stats": ("rankdata", "gmean", "chi2", "spearmanr"),
+    "numpy.f2py": (),
+    "numpy.testing": (),
+}
 
 
 def prepare_process() -> None:
@@ -14,3 +25,36 @@ def prepare_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make a great many objects that never die, and the collector would keep walking them.
     gc.set_threshold(200_000, 20, 20)
+    sys.meta_path.insert(0, _DeferringFinder())
+
+
+class _DeferringFinder:
+    def find_spec(self, name: str, path: Any, target: Any = None) -> Any:
+        spec: Any = PathFinder.find_spec(name, path) if name in _RARELY_USED else None
+        if spec:
+            spec.loader = _DeferringLoader(spec.loader)
+        return spec
+
+
+class _DeferringLoader:
+    """Runs a module only when it is used. Unlike the standard LazyLoader, it can also put off `from module import f`."""
+
+    def __init__(self, loader: Any) -> None:
+        self._loader = loader
+
+    def create_module(self, spec: Any) -> None:
+        return None
+
+    def exec_module(self, module: Any) -> None:
+        def real(name: str) -> Any:
+            if vars(module).get("__getattr__") is deferred:
+                del module.__getattr__
+                self._loader.exec_module(module)
+            return getattr(module, name)
+
+        def deferred(name: str) -> Any:
+            if name in _RARELY_USED[module.__name__]:
+                return lambda *args, **kwargs: real(name)(*args, **kwargs)
+            return real(name)
+
+        module.__getattr__ = deferred

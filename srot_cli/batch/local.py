@@ -7,6 +7,7 @@ worker has its own pipe, so a death costs only the job it held.
 from __future__ import annotations
 
 import contextlib
+import importlib
 import multiprocessing
 import os
 import signal
@@ -34,6 +35,8 @@ class LocalWorkers:
         return name
 
     def run(self, jobs: Iterable[Job]) -> Iterator[Outcome]:
+        while len(self._processes) < self._count:
+            self._start_worker()
         waiting = enumerate(jobs)
         running: dict[Any, tuple[int, Job]] = {}
         finished: dict[int, Outcome] = {}
@@ -65,6 +68,9 @@ class LocalWorkers:
             if self._processes[pipe].is_alive():
                 return pipe
             self._retire(pipe)
+        return self._start_worker()
+
+    def _start_worker(self) -> Any:
         context = multiprocessing.get_context("spawn")
         pipe, far_end = context.Pipe()
         self._processes[pipe] = context.Process(target=_serve, args=(far_end, self._threads), daemon=True)
@@ -110,6 +116,7 @@ def _serve(pipe: Connection, threads: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=_leave).start())
     threading.Thread(target=_leave, args=(multiprocessing.parent_process(),), daemon=True).start()
+    importlib.import_module("srot_cli.batch.jobs")  # while there is no job yet
     with contextlib.suppress(EOFError, OSError):
         while True:
             pipe.send(perform(pipe.recv()))

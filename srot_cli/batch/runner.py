@@ -57,14 +57,6 @@ class Runner:
                 self._observer.warn(warning)
             yield outcome
 
-    def require(self, jobs: Iterable[Job]) -> list[Any]:
-        """The values of jobs without which the batch cannot go on."""
-        outcomes = list(self.attempt(jobs))
-        for outcome in outcomes:
-            if outcome.error:
-                raise SrotError(outcome.error)
-        return [outcome.value for outcome in outcomes]
-
     def write_each(self, function: str, arguments_for: Callable[[Item], tuple[Any, ...]]) -> None:
         """Call function(source, *arguments, output) for each pending file. `arguments_for` may refuse one."""
         observer, pending = self._observer, set(self.pending)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from srot_cli.batch.listing import Item, ReferenceFolder
 from srot_cli.batch.runner import Runner
+from srot_cli.batch.workers import Job, Outcome
 from srot_cli.color.histogram import Palette, pool
-from srot_cli.errors import OptionError, SrotError
+from srot_cli.errors import OptionError
 from srot_cli.observer import Observer
 from srot_cli.outputs import export_lut
 from srot_cli.settings import Settings
@@ -30,42 +31,39 @@ def transfer_all(sources: Sequence[str], reference: str, folder: str, settings: 
         return
 
     with Runner(sources, [reference], folder, settings, observer) as runner:
-        observer.stage("Clustering the reference")
-        [palette] = runner.require([runner.job(reference, "reference_palette", runner.path(reference))])
+        clustering = runner.job(reference, "reference_palette", runner.path(reference))
         if shared and (runner.pending or settings.files.lut is not None):
-            _share_one_look(runner, palette, settings, observer)
+            _share_one_look(runner, clustering, settings, observer)
         else:
+            observer.stage("Clustering the reference")
+            palette = next(runner.attempt([clustering])).require()
             runner.write_each("transfer", lambda _: (palette,))
 
 
-def _share_one_look(runner: Runner, reference: Swatches, settings: Settings, observer: Observer) -> None:
+def _share_one_look(runner: Runner, clustering: Job, settings: Settings, observer: Observer) -> None:
     """Files that are skipped still count, so that a resumed batch gets the same look."""
-    spaces: list[bytes | None] = []
-    space_of: dict[Item, int] = {}
-    errors: dict[Item, str] = {}
+    observer.begin_files("Reading", len(runner.items))
+    counting = (runner.job(item.source, "histogram", runner.path(item.source), "source") for item in runner.items)
+    outcomes = runner.attempt(itertools.chain([clustering], counting))
+    reference = next(outcomes).require()
+
+    spaces: list[bytes | None] = []  # the sources' profiles; their colours are pooled in the first
+    space_of: dict[Item, Outcome] = {}
 
     def histograms() -> Iterator[Palette]:
-        jobs = (runner.job(item.source, "histogram", runner.path(item.source), "source") for item in runner.items)
-        for item, outcome in zip(runner.items, runner.attempt(jobs), strict=True):
+        for item, outcome in zip(runner.items, outcomes, strict=True):
             observer.file_done(None)
-            if outcome.error:
-                errors[item] = outcome.error
-                continue
-            if outcome.value.profile not in spaces:
-                spaces.append(outcome.value.profile)
-            space_of[item] = spaces.index(outcome.value.profile)
-            yield outcome.value.converted(spaces[0]).palette
+            space_of[item] = outcome
+            if colors := outcome.value:
+                spaces.extend({colors.profile} - {*spaces})
+                space_of[item] = Outcome(spaces.index(colors.profile))
+                yield colors.converted(spaces[0]).palette
 
-    def look_for(item: Item) -> tuple[Any, ...]:
-        if item in errors:
-            raise SrotError(errors[item])
-        return tuple(looks[space_of[item]])
-
-    observer.begin_files("Reading", len(runner.items))
     looks = []
     if pooled := pool(histograms(), settings.palettes.source_colors):
         observer.stage("Fitting the shared look")
         sources = Swatches(pooled, spaces[0])
-        looks = runner.require(runner.job("the shared look", "shared_look", sources, reference, s) for s in spaces)
+        fitting = (runner.job("the shared look", "shared_look", sources, reference, space) for space in spaces)
+        looks = [outcome.require() for outcome in runner.attempt(fitting)]
         export_lut(looks[0][0], spaces[0], settings, observer)
-    runner.write_each("paint", look_for)
+    runner.write_each("paint", lambda item: looks[space_of[item].require()])

@@ -33,6 +33,11 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
 
+    def require(self) -> Any:
+        if self.error:
+            raise SrotError(self.error)
+        return self.value
+
 
 class Workers(Protocol):
     def run(self, jobs: Iterable[Job]) -> Iterator[Outcome]:

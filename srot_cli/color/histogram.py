@@ -11,7 +11,11 @@ from numpy.typing import NDArray
 from srot_cli.color.levels import Colors, Pixels, Weights, to_fractions, to_levels
 from srot_cli.threads import strips
 
-SAMPLE_SIZE = 1 << 18
+SAMPLE_SIZE = 1 << 17
+
+# Each 8- and 16-bit number with two zeros put after every bit, for interleaving three channels.
+_SPREAD_8 = np.sum([(np.arange(256) >> bit & 1) << 3 * bit for bit in range(8)], axis=0)
+_SPREAD_16 = (_SPREAD_8[:, None] << 24 | _SPREAD_8).ravel()
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,7 @@ def group_similar(colors: Colors, limit: int) -> NDArray[np.intp]:
 
     Labels follow the Z-order curve through the cube, so close labels are mostly close colours.
     """
-    spread = np.sum([(np.arange(256) >> bit & 1) << 3 * bit for bit in range(8)], axis=0)
-    fine = (spread[:, None] << 24 | spread).ravel()
-    red, green, blue = (fine[channel] for channel in (colors.T * 257 + 0.5).astype(np.uint16))
+    red, green, blue = (_SPREAD_16[channel] for channel in (colors.T * 257 + 0.5).astype(np.uint16))
     keys = red << 1 | green << 2 | blue
     order = np.argsort(keys)
     keys = keys[order]
@@ -70,7 +72,7 @@ def group_means(labels: NDArray[np.intp], values: Colors, weights: Weights) -> t
 
 
 def _binned(colors: Colors, weights: Weights, palette_size: int) -> Palette:
-    return Palette(*group_means(group_similar(colors, 8192 + 6 * palette_size), colors, weights))
+    return Palette(*group_means(group_similar(colors, 4096 + 6 * palette_size), colors, weights))
 
 
 def _sample_positions(
@@ -97,7 +99,7 @@ def _sample_positions(
 
 def _stratified(count: int, rng: np.random.Generator) -> NDArray[np.intp]:
     """All of 0..count-1, or one at random from each equal run, so that no pattern can alias."""
-    if count <= 2 * SAMPLE_SIZE:
+    if count <= 3 * SAMPLE_SIZE:
         return np.arange(count)
     return (
         ((np.arange(SAMPLE_SIZE) + rng.random(SAMPLE_SIZE)) * (count / SAMPLE_SIZE)).astype(np.intp).clip(0, count - 1)

@@ -20,7 +20,7 @@ class Stage:
 
     def __call__(self, colors: Colors) -> Colors:
         if self.low.any() or (self.high != WHITE).any():
-            colors = (colors - self.low) / (self.high - self.low) * WHITE
+            colors = np.clip((colors - self.low) / (self.high - self.low), 0, 1) * WHITE
         if self.values.ndim == 4:
             return look_up(self.values, colors)
         inputs = np.linspace(0, WHITE, len(self.values))

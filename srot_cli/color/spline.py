@@ -54,20 +54,24 @@ class Regression:
     def __init__(self, points: Colors, values: Colors, shares: Weights) -> None:
         red, green, blue = (_waves_at(channel) for channel in points.T)
         roots = np.sqrt(shares, dtype=np.float32)[:, None]
-        waves = (roots * red)[:, :, None, None] * green[:, None, :, None] * blue[:, None, None, :]
-        self._waves, self._values = waves.reshape(len(points), -1), (roots * values).T.astype(np.float32)
+        # A wave is a product of these two factors, which stay in the cache where the products would not.
+        self._red, self._green_blue = roots * red, (green[:, :, None] * blue[:, None, :]).reshape(len(points), -1)
+        self._values = (roots * values).astype(np.float32)
 
     def set_stiffness(self, stiffness: Weights) -> None:
         # There are far fewer points than waves, so solve among the points (Woodbury's identity).
-        gram = (self._waves / stiffness) @ self._waves.T
-        self._gain = np.linalg.inv(gram + np.eye(len(gram))).astype(np.float32) @ (self._waves / stiffness)
+        waves = (self._red[:, :, None] * self._green_blue[:, None, :]).reshape(len(self._red), -1) / np.sqrt(stiffness)
+        self._inverse = np.linalg.inv(waves @ waves.T + np.eye(len(waves))).astype(np.float32)
+        self._stiffness = stiffness
 
     def solve(self, rest: Weights) -> Weights:
-        return rest + self._residuals(rest) @ self._gain
+        forces = (self._inverse @ self._residuals(rest))[:, :, None] * self._red[:, None, :]
+        return rest + (forces.reshape(len(forces), -1).T @ self._green_blue).reshape(3, -1) / self._stiffness
 
     def misfit(self, amplitudes: Weights) -> float:
         """The root of the weighted mean squared error."""
         return float(np.linalg.norm(self._residuals(amplitudes)))
 
     def _residuals(self, amplitudes: Weights) -> Weights:
-        return self._values - amplitudes @ self._waves.T
+        partial = (self._green_blue @ amplitudes.reshape(3 * WAVES, -1).T).reshape(-1, 3, WAVES)
+        return np.asarray(self._values - np.einsum("jcr,jr->jc", partial, self._red))

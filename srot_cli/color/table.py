@@ -5,7 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from srot_cli.color.levels import WHITE, Colors
-from srot_cli.compiled import kernel
+from srot_cli.compiled import helper, kernel
+
+_STEP_BITS = 20
+_STEPS = 1 << _STEP_BITS
 
 
 def lattice(size: int) -> Colors:
@@ -24,23 +27,29 @@ def look_up(table: Colors, colors: Colors) -> Colors:
 
 @kernel
 def _interpolate(table: Colors, size: int, colors: Colors, mapped: Colors) -> None:
-    zero, top, scale = np.float32(0), np.float32(size - 1), np.float32((size - 1) / WHITE)
     blue_step, green_step, red_step = 3, 3 * size, 3 * size * size
     diagonal = red_step + green_step + blue_step
     for pixel in range(len(colors) // 3):
-        r = min(max(colors[3 * pixel] * scale, zero), top)
-        g = min(max(colors[3 * pixel + 1] * scale, zero), top)
-        b = min(max(colors[3 * pixel + 2] * scale, zero), top)
-        r0, g0, b0 = min(int(r), size - 2), min(int(g), size - 2), min(int(b), size - 2)
-        r, g, b = r - np.float32(r0), g - np.float32(g0), b - np.float32(b0)
+        red, r = _locate(colors[3 * pixel], size)
+        green, g = _locate(colors[3 * pixel + 1], size)
+        blue, b = _locate(colors[3 * pixel + 2], size)
         # Walk from the cell's dark corner to its light one, along the largest fraction first.
-        high, low = max(r, g, b), min(r, g, b)
-        middle = max(min(r, g), min(max(r, g), b))
+        high, middle, low = max(r, g, b), max(min(r, g), min(max(r, g), b)), min(r, g, b)
         first = red_step if r == high else green_step if g == high else blue_step
         last = blue_step if b == low else green_step if g == low else red_step
-        corner = r0 * red_step + g0 * green_step + b0 * blue_step
+        corner = red * red_step + green * green_step + blue * blue_step
         for channel in range(3):
             at = corner + channel
-            p0, p1 = table[np.uintp(at)], table[np.uintp(at + first)]
-            p2, p3 = table[np.uintp(at + diagonal - last)], table[np.uintp(at + diagonal)]
-            mapped[3 * pixel + channel] = p0 + high * (p1 - p0) + middle * (p2 - p1) + low * (p3 - p2)
+            mapped[3 * pixel + channel] = np.float32(1 / _STEPS) * (
+                np.float32(_STEPS - high) * table[np.uintp(at)]
+                + np.float32(high - middle) * table[np.uintp(at + first)]
+                + np.float32(middle - low) * table[np.uintp(at + diagonal - last)]
+                + np.float32(low) * table[np.uintp(at + diagonal)]
+            )
+
+
+@helper
+def _locate(level: float, size: int) -> tuple[int, int]:
+    """The cell, and the steps into it. Whole numbers compare without branches, which noise would defeat."""
+    position = min(max(int(level * np.float32((size - 1) * _STEPS / WHITE)), 0), (size - 1) * _STEPS - 1)
+    return position >> _STEP_BITS, position & (_STEPS - 1)

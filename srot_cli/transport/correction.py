@@ -11,11 +11,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from srot_cli.compiled import helper
 from srot_cli.transport.forest import Forest, Nodes, cut, make_root
-from srot_cli.transport.problem import Floats
+from srot_cli.transport.problem import Flags, Floats
 
 
 class Masses(NamedTuple):
@@ -32,7 +31,7 @@ class Scratch(NamedTuple):
     # At tiny lam, flows differ by less than the weights' rounding, so sums carry their error along.
     surplus: Floats
     error: Floats
-    rises: NDArray[np.bool_]
+    rises: Flags
 
 
 def scratch_for(count: int) -> Scratch:

@@ -6,6 +6,7 @@ which stays a forest. A correction then minimises f exactly over the support.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +14,18 @@ import numpy as np
 from srot_cli.compiled import kernel
 from srot_cli.transport.certificate import Certificate, Entries, certify
 from srot_cli.transport.correction import Masses, Scratch, correct, scratch_for
-from srot_cli.transport.forest import Forest, edgeless
+from srot_cli.transport.forest import Forest, Nodes, edgeless
 from srot_cli.transport.oracle import fill_shortlist, full_pass, shortlist_length
 from srot_cli.transport.pivot import add_edge
-from srot_cli.transport.problem import Floats, Indices, Problem
+from srot_cli.transport.problem import Flags, Floats, Indices, Problem
 
-# An epoch reads the costs once, then sweeps the columns' shortlists until they run dry.
+# An epoch renews the shortlists that miss their column's best row, and sweeps until they run dry.
 MAX_SWEEPS = 8
 DRY = 0.02
-# Each step pays for correcting this many nodes, so small trees are corrected at once
-# and large ones every few steps.
-NODES_PER_STEP = 48
+# Correcting a tree costs its size. Each step pays for this share of all nodes (its eagerness), so a
+# large tree is corrected every few steps. A tree within SMALL_TREE steps' pay is corrected at once.
+EAGERNESS = 1 / 256
+SMALL_TREE = 8
 # An edge must win by more than the rounding of the potentials.
 ROUNDING = 1e-14
 
@@ -31,7 +33,7 @@ ROUNDING = 1e-14
 class Shortlists(NamedTuple):
     """For each column, the rows that were good at its last full look."""
 
-    rows: Indices
+    rows: Nodes
     costs: Floats
 
 
@@ -44,7 +46,8 @@ class FullyCorrective:
         self._weighty = np.flatnonzero(problem.b)
         self._forest, self._scratch = edgeless(m + n), scratch_for(m + n)
         shape = n, shortlist_length(m)
-        self._shortlists = Shortlists(np.zeros(shape, np.intp), np.zeros(shape))
+        self._shortlists = Shortlists(np.zeros(shape, np.uint32), np.zeros(shape))
+        self._stale = np.ones(n, np.bool_)
         rows, costs = full_pass(problem.columns, np.zeros(m))
         _join(self._forest, self._scratch, m, self._weighty, rows, costs)
         self.restart(problem)
@@ -53,23 +56,24 @@ class FullyCorrective:
         """Go on from the present forest, with a problem that differs only in lam."""
         self._problem = problem
         self._masses = Masses(np.concatenate([-problem.a, problem.b]), problem.m, problem.lam)
-        self._nodes_per_step, self._objective = NODES_PER_STEP, np.inf
-        self._sweep(self._weighty[:0], refresh=False)
+        self._eagerness, self._objective = math.ceil(EAGERNESS * (problem.m + problem.n)), np.inf
+        self._correct_all()
 
     def advance(self, iterations: int) -> None:
-        steps = first = self._sweep(self._rng.permutation(self._weighty), refresh=True)
+        steps = first = self._sweep()
         for _ in range(MAX_SWEEPS - 1):
             if steps <= DRY * first:
                 break
-            steps = self._sweep(self._rng.permutation(self._weighty), refresh=False)
+            steps = self._sweep()
 
     def certify(self) -> Certificate:
         # The forest's own potentials: (T 1 - a) / lam loses digits at tiny lam.
         certificate = certify(self._problem, self._entries(), self._forest.potential[: self._problem.m].copy())
         if certificate.objective >= self._objective:
             # Delayed corrections could go round in ties. A step corrected at once always descends.
-            self._nodes_per_step *= 1 + (self._nodes_per_step < len(self._forest.size))
+            self._eagerness = min(4 * self._eagerness, len(self._forest.size))
         self._objective = certificate.objective
+        self._stale |= (self._shortlists.rows != certificate.best_rows[:, None]).all(axis=1)
         return certificate
 
     def _entries(self) -> Entries:
@@ -79,12 +83,17 @@ class FullyCorrective:
         rows, columns = np.minimum(nodes, parents), np.maximum(nodes, parents) - self._problem.m
         return Entries(rows, columns, forest.flow[nodes], forest.cost[nodes])
 
-    def _sweep(self, order: Indices, *, refresh: bool) -> int:
-        forest, masses, scratch = self._forest, self._masses, self._scratch
-        costs = self._problem.columns
-        steps = _step_columns(forest, masses, scratch, costs, self._shortlists, order, refresh, self._nodes_per_step)
-        _correct_trees(forest, masses, scratch, np.flatnonzero(forest.parent == np.arange(len(forest.parent))))
+    def _sweep(self) -> int:
+        order, lists = self._rng.permutation(self._weighty), self._shortlists
+        steps = _step_columns(
+            self._forest, self._masses, self._scratch, self._problem.columns, lists, self._stale, order, self._eagerness
+        )
+        self._correct_all()
         return steps
+
+    def _correct_all(self) -> None:
+        roots = np.flatnonzero(self._forest.parent == np.arange(len(self._forest.parent)))
+        _correct_trees(self._forest, self._masses, self._scratch, roots)
 
 
 @kernel
@@ -106,28 +115,29 @@ def _step_columns(
     scratch: Scratch,
     columns: Floats,
     shortlists: Shortlists,
+    stale: Flags,
     order: Indices,
-    refresh: bool,
-    nodes_per_step: int,
+    eagerness: int,
 ) -> int:
     """One block step on each column in `order`. Returns how many changed the forest."""
     m, potential = masses.m, forest.potential
     steps = credit = 0
     for i in order:
         rows, costs = shortlists.rows[i], shortlists.costs[i]
-        if refresh:
+        if stale[i]:
             fill_shortlist(columns[i], potential, rows, costs)
-        best, least = 0, np.inf
+            stale[i] = False
+        best, least = -1, potential[m + i]
         for k in range(len(rows)):
-            gradient = costs[k] + potential[np.uintp(rows[k])]
+            gradient = costs[k] + potential[rows[k]]
             if gradient < least:
                 best, least = k, gradient
-        if least >= potential[m + i] - ROUNDING * (abs(costs[best]) + abs(least)):
+        if best < 0 or least >= potential[m + i] - ROUNDING * (abs(costs[best]) + abs(least)):
             continue
-        root = add_edge(forest, m, rows[best], m + i, costs[best], scratch.order)
+        root = add_edge(forest, m, np.intp(rows[best]), m + i, costs[best], scratch.order)
         steps += 1
-        credit += nodes_per_step
-        if credit >= forest.size[root]:
+        credit += eagerness
+        if forest.size[root] <= max(credit, SMALL_TREE * eagerness):
+            credit -= min(credit, forest.size[root])
             correct(forest, masses, scratch, root)
-            credit = 0
     return steps

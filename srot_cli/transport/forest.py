@@ -87,7 +87,10 @@ def make_root(forest: Forest, node: int, path: Nodes) -> None:
 
 @helper
 def shift_potentials(forest: Forest, root: int, shift: float) -> None:
-    node = root
-    for _ in range(forest.size[root]):
-        forest.potential[node] += shift
-        node = forest.after[node]
+    # From both ends of the ring at once, so that the processor can follow two chains.
+    size, front, back = forest.size[root], forest.after[forest.before[root]], forest.before[root]
+    for _ in range(size // 2):
+        forest.potential[front] += shift
+        forest.potential[back] += shift
+        front, back = forest.after[front], forest.before[back]
+    forest.potential[front] += shift * (size % 2)

@@ -9,6 +9,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from srot_cli.compiled import helper, kernel
 from srot_cli.threads import map_threaded, strips
@@ -63,11 +64,11 @@ def best_row(column: Floats, u: Floats) -> int:
 
 
 def shortlist_length(m: int) -> int:
-    return min(m, LANES * (1 + m // 768) + m % LANES)
+    return min(m, LANES * (2 + m // 1024) + m % LANES)
 
 
 @helper
-def fill_shortlist(column: Floats, u: Floats, rows: Indices, costs: Floats) -> None:
+def fill_shortlist(column: Floats, u: Floats, rows: NDArray[np.uint32], costs: Floats) -> None:
     """Deal the rows into groups and keep each group's best. The best of all is among them."""
     blocks, parts = len(column) // LANES, len(rows) // LANES
     for part in range(parts):

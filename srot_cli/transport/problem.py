@@ -12,10 +12,11 @@ from srot_cli.threads import map_threaded, strips
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 # f* can be 0, so the gap is measured against at least this share of the largest cost.
 FLOOR = 1e-6
-_TILE = 128
+_TILE = 256
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,7 @@ def make_problem(a: ArrayLike, b: ArrayLike, cost: ArrayLike, lam: float, *, tra
         raise OptionError("cost", f"must have shape (len(a), len(b)) = {(len(a), len(b))}, not {C.shape}")
     if transpose:
         a, b, C = b, a, C.T
-    columns = _transposed(C)
-    extremes = map_threaded(lambda part: (columns[part].min(), columns[part].max()), strips(*columns.shape, 1 << 18))
-    largest = float(np.abs(extremes).max())
+    columns, largest = _transposed(C)
     if not np.isfinite(largest):
         raise OptionError("cost", "must be finite, but holds NaN or infinity")
     return Problem(a, b, columns, float(lam), FLOOR * (largest or 1.0) * float(b.sum()))
@@ -76,15 +75,15 @@ def _weights(name: str, values: ArrayLike) -> Floats:
     return weights.copy()
 
 
-def _transposed(C: Floats) -> Floats:
-    """C.T in row order. Copying by tiles stays in the cache, and is several times quicker."""
-    if C.T.flags.carray:
-        return C.T
-    columns = np.empty(C.T.shape)
+def _transposed(C: Floats) -> tuple[Floats, float]:
+    """C.T in row order, and its largest magnitude. Tiles stay in the cache, which is several times quicker."""
+    ready = C.T.flags.carray
+    columns = C.T if ready else np.empty(C.T.shape)
 
-    def copy(part: slice) -> None:
-        for rows in strips(len(C), 1, _TILE):
-            columns[part, rows] = C[rows, part].copy().T
+    def prepare(part: slice) -> tuple[float, float]:
+        if not ready:
+            for rows in strips(len(C), 1, _TILE):
+                columns[part, rows] = C[rows, part].copy().T
+        return columns[part].min(), columns[part].max()
 
-    map_threaded(copy, strips(len(columns), 1, 4 * _TILE))
-    return columns
+    return columns, float(np.abs(map_threaded(prepare, strips(len(columns), 1, _TILE))).max())
