@@ -21,10 +21,13 @@ from srot_cli.observer import compile_listeners
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+#: Numba's `int` keeps a narrow type narrow, and each type would be compiled for anew.
+as_index = cast(Callable[[Any], int], numba.intp)
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
-class _Cache(NullCache):  # type: ignore[misc]
+class _Cache(NullCache):
     """Numba's disk cache, except that a damaged file or a disk it cannot write only costs a compilation."""
 
     def __init__(self, function: Callable[..., Any]) -> None:

@@ -37,7 +37,7 @@ class _DeferringFinder:
 
 
 class _DeferringLoader:
-    """Runs a module only when it is used. Unlike the standard LazyLoader, it can also put off `from module import f`."""
+    """Runs a module only when it is used. Unlike the standard LazyLoader, it can put off `from module import f`."""
 
     def __init__(self, loader: Any) -> None:
         self._loader = loader

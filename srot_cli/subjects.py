@@ -52,7 +52,7 @@ class SubjectInput:
 
     def read(self) -> Subject:
         picture = self.image.picture()
-        return Subject(picture, self._mask and read_mask(self._mask, picture.pixels, self.image.name))
+        return Subject(picture, read_mask(self._mask, picture.pixels, self.image.name) if self._mask else None)
 
     def read_with_histogram(self) -> tuple[Subject, Swatches]:
         subject, size = self.read(), _palette_size(self.role, self._settings)

@@ -18,7 +18,7 @@ srot sweep photo.jpg sunset.jpg -o steps --solver bcfw --step dec -m 32 -n 32 --
 """
 
 # Visibly different from each other at 256 colours. The effect goes with lam times the palette's size.
-DEFAULT_LAMS = 1e-9, 3e-8, 1e-7, 3e-7, 1e-6, 1e-5
+DEFAULT_LAMS = 1e-9, 1e-7, 5e-7, 2e-6, 1e-5, 1e-4
 MAX_PICTURES = 200
 
 _LAMS = "A comma list, or a log range such as 1e-10:1e-5:6. May be repeated."
@@ -32,7 +32,9 @@ def run(
     settings: Settings,
     terminal: "Terminal",
     output: Annotated[str, options.output("DIR", "The folder for the pictures, sheet.png and sweep.csv.")],
-    lam: Annotated[list[str] | None, options.option("Sweep", _LAMS, metavar="VALUES", default="1e-9 to 1e-5")] = None,
+    lam: Annotated[
+        list[str] | None, options.option("Sweep", _LAMS, metavar="VALUES", default="six, 1e-9 to 1e-4")
+    ] = None,
     stop_after: Annotated[list[str] | None, options.option("Sweep", _STOPS, metavar="COUNTS")] = None,
 ) -> None:
     """Recolour at several values of lam, with a contact sheet to choose from."""

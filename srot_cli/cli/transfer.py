@@ -46,7 +46,7 @@ def run(
     terminal.say(
         "",
         f"{m} x {n} colours, {settings.solver.solver}, lam {settings.solver.lam:g}: {solution.epochs} epochs, "
-        f"objective {solution.objective:.6g}, gap {solution.history[-1].relative_gap:.1e}",
+        f"objective {solution.objective:.6g}, relative gap {solution.history[-1].relative_gap:.1e}",
     )
     names = {"source": source, "reference": reference, "output": output, "lut": lut}
     terminal.emit(

@@ -20,7 +20,7 @@ def with_controls(color_map: ColorMap, strength: float, luminance: Weights | Non
         return color_map
 
     def controlled(colors: Colors) -> Colors:
-        colors = np.require(colors, np.float32, "CW")
+        colors = np.require(colors, np.float32, ["C", "W"])
         change = strength * (color_map(colors) - colors)
         if luminance is None or strength == 0:
             return (colors + change).astype(np.float32)
@@ -35,7 +35,7 @@ def _tint(colors: Colors, change: Colors) -> Colors:
     """The change without its tone. It fades toward black and white, which have no room for colour."""
     tint, luma = change - (change @ LUMA)[..., None], colors @ LUMA
     room = np.maximum(3 * luma * (1 - luma / WHITE), 1e-6)[..., None]
-    return np.asarray(tint / np.sqrt(np.sqrt(1 + ((tint**2).sum(axis=-1, keepdims=True) / room**2) ** 2)))
+    return tint / np.sqrt(np.sqrt(1 + ((tint**2).sum(axis=-1, keepdims=True) / room**2) ** 2))
 
 
 @helper

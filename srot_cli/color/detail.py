@@ -58,11 +58,11 @@ def _small_copy(pixels: Pixels, shape: tuple[int, int]) -> tuple[Colors, Weights
     opacity = to_fractions(samples[..., 3]) if samples.shape[-1] == 4 else np.ones(samples.shape[:-1], np.float32)
 
     def mean(weights: Weights) -> Colors:
-        return np.asarray(np.einsum("ijk,ijkc->ijc", weights, colors) / (weights.sum(axis=2)[..., None] + 1e-9))
+        return np.einsum("ijk,ijkc->ijc", weights, colors) / (weights.sum(axis=2)[..., None] + 1e-9)
 
     def squared_distances(centre: Colors) -> Weights:
         offsets = colors - centre
-        return np.asarray(np.einsum("ijkc,ijkc->ijk", offsets, offsets))
+        return np.einsum("ijkc,ijkc->ijk", offsets, offsets)
 
     typical = np.where(opacity > 0, squared_distances(mean(opacity)[:, :, None]), np.inf).argmin(axis=2)
     centre = np.take_along_axis(colors, typical[..., None, None], axis=2)

@@ -28,7 +28,7 @@ def _roll_off(table: Colors, in_use: Colors, ceiling: Colors) -> Colors:
     # A palette's extremes are means, so the picture's own lie a little further out.
     knee = np.minimum(table.max(axis=(0, 1, 2)) - ceiling, np.abs(in_use.max(axis=0) + 4 - ceiling)).clip(1e-9)
     table = np.minimum(table, ceiling + knee)
-    return np.asarray(table - np.maximum(table - (ceiling - knee), 0) ** 2 / (4 * knee))
+    return table - np.maximum(table - (ceiling - knee), 0) ** 2 / (4 * knee)
 
 
 def _untwist(table: Colors) -> Colors:

@@ -54,7 +54,7 @@ def widen(samples: Pixels, bits: int) -> Pixels:
     """Scale samples of any depth up to 16 bits so that they fill 8 or 16."""
     if bits in (8, 16):
         return samples
-    dtype = np.uint8 if bits < 8 else np.uint16
+    dtype: Any = np.uint8 if bits < 8 else np.uint16
     scale = np.rint(np.linspace(0, np.iinfo(dtype).max, 1 << bits)).astype(dtype)
     return scale[samples.view(np.uint8) if samples.dtype.kind == "b" else samples]
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def squared_distances(source: Palette, reference: Palette) -> Weights:
     """Source by reference, stored a column at a time, as the solvers read it."""
-    return np.asarray(cdist(reference.colors, source.colors, "sqeuclidean")).T
+    return cdist(reference.colors, source.colors, "sqeuclidean").T
 
 
 def targets(source: Palette, reference: Palette, solution: Solution) -> Colors:

@@ -8,8 +8,9 @@ from srot_cli.color.histogram import Palette, group_means
 from srot_cli.color.levels import Colors
 from srot_cli.threads import serial_libraries
 
-# Late rounds move the centroids too little to see, and cost as much as early ones.
-MAX_ROUNDS = 12
+# Late rounds move the centroids too little to see, and cost as much as early ones. A large
+# palette starts with only a few bins to each centroid, and so has less far to go.
+ROUNDS, ROUNDS_IF_LARGE, LARGE = 12, 4, 1024
 
 
 def cluster(histogram: Palette, size: int, seed: int) -> Palette:
@@ -18,7 +19,9 @@ def cluster(histogram: Palette, size: int, seed: int) -> Palette:
         return histogram
     from sklearn.cluster import KMeans  # over a second to import
 
-    kmeans = KMeans(size, init=_seeds(histogram, size, seed), n_init=1, max_iter=MAX_ROUNDS)
+    kmeans = KMeans(
+        size, init=_seeds(histogram, size, seed), n_init=1, max_iter=ROUNDS_IF_LARGE if size > LARGE else ROUNDS
+    )
     with serial_libraries():
         labels = kmeans.fit(histogram.colors, sample_weight=histogram.shares).labels_
     return Palette(*group_means(labels, histogram.colors, histogram.shares))

@@ -55,7 +55,7 @@ def _within_reach(colors: Colors, targets: Colors, shares: Weights) -> Colors:
     """Draw in targets that are spread wider than any allowed slope could spread the source."""
     centre = shares @ targets
     old, new = (shares @ (values - shares @ values) ** 2 for values in (colors, targets))
-    return np.asarray(centre + (targets - centre) * min(1, STEEPEST * np.sqrt(old.max() / max(new.max(), 1e-12))))
+    return centre + (targets - centre) * min(1, STEEPEST * np.sqrt(old.max() / max(new.max(), 1e-12)))
 
 
 class _Fit:
@@ -83,7 +83,7 @@ class _Fit:
         )
 
         self._amplitudes = self._pull = np.zeros((3, len(BENDING)), np.float32)
-        self._slope_excess = np.zeros((3, 3, len(lumas)), np.float32)
+        self._slope_excess: Weights = np.zeros((3, 3, len(lumas)), np.float32)
         self._range_excess = np.zeros_like(self._base)
 
     def improve(self, stiffness: float, rounds: int) -> None:
@@ -102,7 +102,7 @@ class _Fit:
         return finish(table, self._colors, self._low, self._high)
 
     def _trend(self, colors: Colors) -> Colors:
-        return np.asarray(colors @ self._matrix.T + self._offset)
+        return colors @ self._matrix.T + self._offset
 
     def _slope_force(self, values: Weights) -> Weights:
         here, ahead = np.s_[:, :-1, :-1, :-1], (np.s_[:, 1:, :-1, :-1], np.s_[:, :-1, 1:, :-1], np.s_[:, :-1, :-1, 1:])
@@ -121,4 +121,4 @@ class _Fit:
         low, high = (np.float32(bound / WHITE).reshape(3, 1, 1, 1) for bound in (self._low, self._high))
         values = values + self._range_excess
         previous, self._range_excess = self._range_excess, self._near * (values - np.clip(values, low, high))
-        return np.asarray(_RANGE_PENALTY * (2 * self._range_excess - previous))
+        return _RANGE_PENALTY * (2 * self._range_excess - previous)

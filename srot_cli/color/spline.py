@@ -74,4 +74,4 @@ class Regression:
 
     def _residuals(self, amplitudes: Weights) -> Weights:
         partial = (self._green_blue @ amplitudes.reshape(3 * WAVES, -1).T).reshape(-1, 3, WAVES)
-        return np.asarray(self._values - np.einsum("jcr,jr->jc", partial, self._red))
+        return self._values - np.einsum("jcr,jr->jc", partial, self._red)

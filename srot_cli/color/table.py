@@ -19,9 +19,9 @@ def lattice(size: int) -> Colors:
 
 def look_up(table: Colors, colors: Colors) -> Colors:
     """Tetrahedral interpolation, as ffmpeg and grading software do it. It keeps greys on the table's diagonal."""
-    colors = np.require(colors, np.float32, "CW")
+    colors = np.require(colors, np.float32, ["C", "W"])
     mapped = np.empty_like(colors)
-    _interpolate(np.require(table, np.float32, "CW").ravel(), len(table), colors.ravel(), mapped.ravel())
+    _interpolate(np.require(table, np.float32, ["C", "W"]).ravel(), len(table), colors.ravel(), mapped.ravel())
     return mapped
 
 

@@ -8,7 +8,6 @@ from PIL import Image
 from srot_cli.color.levels import Pixels, full_scale, to_fractions
 from srot_cli.color.slopes import LUMA
 from srot_cli.errors import FileError, OptionError
-from srot_cli.files.picture import CHANNELS
 from srot_cli.files.profiles import to_srgb
 from srot_cli.files.read import ImageInput
 from srot_cli.observer import Warn
@@ -42,11 +41,11 @@ def read_mask(mask: ImageInput, pixels: Pixels, picture_name: str) -> Pixels:
 
 def _grey(mask: ImageInput) -> Pixels:
     raster = mask.raster()
-    if raster.model == "grey" and raster.samples.shape[2] == CHANNELS["grey"]:
+    if raster.model == "grey" and raster.samples.shape[2] == 1:
         return raster.samples[..., 0]
     pixels = raster.samples if raster.model == "rgb" else to_srgb(raster.samples, raster.model, None)
-    grey = np.empty(pixels.shape[:2], pixels.dtype)
-    for rows in strips(len(grey), grey.shape[1], 1 << 18):
+    grey: Pixels = np.empty(pixels.shape[:2], pixels.dtype)
+    for rows in strips(len(grey), pixels.shape[1], 1 << 18):
         opacity = to_fractions(pixels[rows, :, 3]) if pixels.shape[2] == 4 else 1
         grey[rows] = np.minimum(np.rint(pixels[rows, :, :3] @ LUMA * opacity), full_scale(grey))
     return grey

@@ -127,7 +127,7 @@ def _valid_dpi(dpi: Any) -> tuple[float, float] | None:
 
 
 def _upright(samples: Pixels, orientation: int) -> Pixels:
-    samples = np.require(samples, requirements="CW")
+    samples = np.require(samples, requirements=["C", "W"])
     if orientation == 1:
         return samples
     # Each pixel as one item, which copies several times faster.

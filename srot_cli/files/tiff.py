@@ -90,7 +90,7 @@ def _samples(page: Any) -> Pixels:
         for rows in strips(len(samples), samples.shape[1], 1 << 18):
             alpha = np.maximum(samples[rows, :, channels:], 1)
             samples[rows, :, :channels] = np.minimum(np.rint(samples[rows, :, :channels] * (top / alpha)), top)
-    return np.asarray(samples)
+    return samples
 
 
 def write_tiff(file: BinaryIO, picture: Picture) -> None:

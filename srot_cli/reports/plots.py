@@ -41,6 +41,9 @@ def plot_convergence(name: FileName, histories: Mapping[str, Sequence[Epoch]], t
         for field, set_scale in ((x, axes.set_xscale), (y, axes.set_yscale)):
             if field != "sparsity" and any(getattr(epoch, field) > 0 for curve in curves.values() for epoch in curve):
                 set_scale("log")
+        lowest = min((epoch.gap for name, curve in curves.items() if name != "exact" for epoch in curve), default=0)
+        if y == "gap" and lowest > 0:  # `exact` falls to rounding, and would squeeze the others together
+            axes.set_ylim(lowest / 10, 3 * max(epoch.gap for curve in curves.values() for epoch in curve))
         axes.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
         axes.grid(alpha=0.3)
     legend.axis("off")

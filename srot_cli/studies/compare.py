@@ -7,8 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from importlib.util import find_spec
 
-import numpy as np
-
 from srot_cli import pipeline
 from srot_cli.errors import needs_extra
 from srot_cli.files.safety import check_outputs, make_folder
@@ -18,8 +16,7 @@ from srot_cli.reports.plots import plot_convergence
 from srot_cli.reports.tables import write_csv
 from srot_cli.settings import Settings
 from srot_cli.subjects import SubjectInput, read_palettes
-from srot_cli.transport.run import Run
-from srot_cli.transport.settings import SolverSettings
+from srot_cli.transport.run import load_kernels
 from srot_cli.transport.variants import variant_settings
 
 COLUMNS = "variant", "epoch", "seconds", "objective", "gap", "sparsity"
@@ -42,7 +39,7 @@ def compare(
     histories = {}
     for variant, solver in solvers.items():
         observer.stage(variant.upper())
-        _load_kernels(solver)
+        load_kernels(solver)
         solution = pipeline.start_solver(
             source_palette, reference_palette, replace(settings, solver=solver), observer
         ).solve()
@@ -57,8 +54,3 @@ def compare(
         plot_convergence(plots, histories, f"{sizes}, lam = {settings.solver.lam:g}")
     else:
         observer.warn(f"{plots}: not drawn, as plotting {needs_extra('plot')}")
-
-
-def _load_kernels(solver: SolverSettings) -> None:
-    """Solve a toy problem, so that compiling and loading stay out of the times."""
-    Run([0.5, 0.5], [0.3, 0.7], 1 - np.eye(2), replace(solver, lam=1e-3, epochs=2, tol=0)).solve()

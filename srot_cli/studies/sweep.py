@@ -16,6 +16,7 @@ from srot_cli.reports.sheet import Tile, heat_map, thumbnail, write_sheet
 from srot_cli.reports.tables import write_csv
 from srot_cli.settings import Settings
 from srot_cli.subjects import SubjectInput, read_palettes
+from srot_cli.transport.run import load_kernels
 
 COLUMNS = "lam", "objective", "gap", "transport_cost", "marginal_error", "sparsity", "epochs", "seconds"
 
@@ -55,7 +56,10 @@ def sweep(
     del reference_subject
     subject, *palettes = read_palettes(source_input, reference_colors, settings, observer)
 
-    tiles, records = [], []
+    tiles: list[Tile] = []
+    records: list[Record] = []
+    observer.stage("Solving")
+    load_kernels(settings.solver)
     run = pipeline.start_solver(palettes[0], palettes[1], each_settings[0], observer)
     for point, output, point_settings in zip(points, outputs, each_settings, strict=True):
         observer.stage(f"Solving, {point.label}")

@@ -35,7 +35,8 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(count: int) -> Scratch:
-    return Scratch(*np.zeros((2, count), np.uint32), *np.zeros((2, count)), np.zeros(count, np.bool_))
+    (order, pending), (surplus, error) = np.zeros((2, count), np.uint32), np.zeros((2, count))
+    return Scratch(order, pending, surplus, error, np.zeros(count, np.bool_))
 
 
 @helper

@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srot_cli.compiled import kernel
+from srot_cli.compiled import as_index, kernel
 from srot_cli.transport.certificate import Certificate, Entries, certify
 from srot_cli.transport.correction import Masses, Scratch, correct, scratch_for
 from srot_cli.transport.forest import Forest, Nodes, edgeless
 from srot_cli.transport.oracle import fill_shortlist, full_pass, shortlist_length
 from srot_cli.transport.pivot import add_edge
-from srot_cli.transport.problem import Flags, Floats, Indices, Problem
+from srot_cli.transport.problem import Floats, Indices, Problem
 
 # An epoch renews the shortlists that miss their column's best row, and sweeps until they run dry.
 MAX_SWEEPS = 8
 DRY = 0.02
 # Correcting a tree costs its size. Each step pays for this share of all nodes (its eagerness), so a
 # large tree is corrected every few steps. A tree within SMALL_TREE steps' pay is corrected at once.
-EAGERNESS = 1 / 256
+EAGERNESS = 1 / 128
 SMALL_TREE = 8
 # An edge must win by more than the rounding of the potentials.
 ROUNDING = 1e-14
@@ -35,6 +35,7 @@ class Shortlists(NamedTuple):
 
     rows: Nodes
     costs: Floats
+    lives: Indices  # how many more steps each may serve before it is renewed
 
 
 class FullyCorrective:
@@ -43,13 +44,14 @@ class FullyCorrective:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         m, n = problem.m, problem.n
         self._rng = rng
-        self._weighty = np.flatnonzero(problem.b)
+        weighty = np.flatnonzero(problem.b)
         self._forest, self._scratch = edgeless(m + n), scratch_for(m + n)
         shape = n, shortlist_length(m)
-        self._shortlists = Shortlists(np.zeros(shape, np.uint32), np.zeros(shape))
-        self._stale = np.ones(n, np.bool_)
+        self._shortlists = Shortlists(np.zeros(shape, np.uint32), np.zeros(shape), np.zeros(n, np.intp))
+        # A step brings in one row, so where rows outnumber columns, a sweep visits each column several times.
+        self._visits = np.tile(weighty, max(1, m // len(weighty)))
         rows, costs = full_pass(problem.columns, np.zeros(m))
-        _join(self._forest, self._scratch, m, self._weighty, rows, costs)
+        _join(self._forest, self._scratch, m, weighty, rows, costs)
         self.restart(problem)
 
     def restart(self, problem: Problem) -> None:
@@ -73,7 +75,7 @@ class FullyCorrective:
             # Delayed corrections could go round in ties. A step corrected at once always descends.
             self._eagerness = min(4 * self._eagerness, len(self._forest.size))
         self._objective = certificate.objective
-        self._stale |= (self._shortlists.rows != certificate.best_rows[:, None]).all(axis=1)
+        self._shortlists.lives[(self._shortlists.rows != certificate.best_rows[:, None]).all(axis=1)] = 0
         return certificate
 
     def _entries(self) -> Entries:
@@ -84,9 +86,9 @@ class FullyCorrective:
         return Entries(rows, columns, forest.flow[nodes], forest.cost[nodes])
 
     def _sweep(self) -> int:
-        order, lists = self._rng.permutation(self._weighty), self._shortlists
+        columns, order = self._problem.columns, self._rng.permutation(self._visits)
         steps = _step_columns(
-            self._forest, self._masses, self._scratch, self._problem.columns, lists, self._stale, order, self._eagerness
+            self._forest, self._masses, self._scratch, columns, self._shortlists, order, self._eagerness
         )
         self._correct_all()
         return steps
@@ -115,7 +117,6 @@ def _step_columns(
     scratch: Scratch,
     columns: Floats,
     shortlists: Shortlists,
-    stale: Flags,
     order: Indices,
     eagerness: int,
 ) -> int:
@@ -124,9 +125,9 @@ def _step_columns(
     steps = credit = 0
     for i in order:
         rows, costs = shortlists.rows[i], shortlists.costs[i]
-        if stale[i]:
+        if shortlists.lives[i] == 0:
             fill_shortlist(columns[i], potential, rows, costs)
-            stale[i] = False
+            shortlists.lives[i] = 1 + len(rows) // 2
         best, least = -1, potential[m + i]
         for k in range(len(rows)):
             gradient = costs[k] + potential[rows[k]]
@@ -134,8 +135,9 @@ def _step_columns(
                 best, least = k, gradient
         if best < 0 or least >= potential[m + i] - ROUNDING * (abs(costs[best]) + abs(least)):
             continue
-        root = add_edge(forest, m, np.intp(rows[best]), m + i, costs[best], scratch.order)
+        root = add_edge(forest, m, as_index(rows[best]), m + i, costs[best], scratch.order)
         steps += 1
+        shortlists.lives[i] -= 1
         credit += eagerness
         if forest.size[root] <= max(credit, SMALL_TREE * eagerness):
             credit -= min(credit, forest.size[root])

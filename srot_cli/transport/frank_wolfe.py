@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from srot_cli.compiled import helper, kernel
+from srot_cli.compiled import as_index, helper, kernel
 from srot_cli.transport.atoms import ActiveSets, Atoms, Direction, measure, move
 from srot_cli.transport.certificate import Certificate, certify
 from srot_cli.transport.oracle import best_row
@@ -126,7 +126,7 @@ def _direction(atoms: Atoms, i: int, column: Floats, u: Floats, mass: float, rul
     # The away vertex is the worst row in use. (The paper prints argmin.)
     worst, highest, held, mean = best, -np.inf, 0.0, 0.0
     for k in range(atoms.counts[i]):
-        j, flow = np.intp(atoms.rows[i, k]), atoms.flows[i, k]
+        j, flow = as_index(atoms.rows[i, k]), atoms.flows[i, k]
         gradient = atoms.costs[i, k] + u[j]
         mean += gradient * flow / mass
         if gradient > highest:

@@ -90,5 +90,5 @@ def _best_rows(columns: Floats, u: Floats, rows: Indices) -> None:
 def full_pass(columns: Floats, u: Floats) -> tuple[Indices, Floats]:
     """Each column's best row s_i, and its potential v_i = min_j (C_ji + u_j)."""
     rows = np.empty(len(columns), np.intp)
-    map_threaded(lambda part: _best_rows(columns[part], u, rows[part]), strips(*columns.shape, 1 << 21))
+    map_threaded(lambda part: _best_rows(columns[part], u, rows[part]), strips(len(rows), len(u), 1 << 21))
     return rows, columns[np.arange(len(columns)), rows] + u[rows]

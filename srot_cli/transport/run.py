@@ -121,3 +121,8 @@ class Run:
             potentials=(-v, -u) if self._transposed else (u, v),
             history=tuple(self._history),
         )
+
+
+def load_kernels(settings: SolverSettings) -> None:
+    """Solve a toy problem, so that compiling and loading stay out of later times."""
+    Run([0.5, 0.5], [0.3, 0.7], 1 - np.eye(2), replace(settings, lam=1e-3, epochs=2, tol=0)).solve()
