@@ -19,7 +19,7 @@ class Observer:
     """Keeps the warnings and shows nothing. The command overrides it to draw progress."""
 
     def __init__(self, progress: Callable[[Epoch], None] | None = None) -> None:
-        self.warnings: list[str] = []
+        self.warnings: dict[str, None] = {}  # in order, and each once
         self._progress = progress
 
     def stage(self, description: str) -> None:
@@ -36,5 +36,4 @@ class Observer:
         """One more file of the pass is done. The record is None if its result is still to come."""
 
     def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+        self.warnings[message] = None

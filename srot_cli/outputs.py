@@ -15,8 +15,9 @@ from srot_cli.subjects import SubjectInput
 
 def check_destinations(output: FileName | None, inputs: Iterable[object], settings: Settings) -> None:
     check_names([] if output is None else [output], inputs, settings)
-    if output is not None:
-        check_writable(output)
+    for name in (output, settings.files.lut):
+        if name is not None:
+            check_writable(name)
 
 
 def check_names(pictures: Sequence[FileName], inputs: Iterable[object], settings: Settings) -> None:
@@ -28,7 +29,6 @@ def check_names(pictures: Sequence[FileName], inputs: Iterable[object], settings
     check_outputs([*pictures, files.lut], [*inputs, *settings.mask_files])
     if files.lut is not None:
         export_size(files.lut, files.lut_size)
-        check_writable(files.lut)
 
 
 def open_source(source: ImageLike, output: FileName | None, settings: Settings, observer: Observer) -> SubjectInput:

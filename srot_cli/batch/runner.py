@@ -12,7 +12,7 @@ from srot_cli.batch.listing import Item, list_items
 from srot_cli.batch.local import LocalWorkers
 from srot_cli.batch.workers import Job, Outcome, Workers
 from srot_cli.errors import SrotError, UsageError
-from srot_cli.files.safety import STREAM, is_file_name, make_folder
+from srot_cli.files.safety import STREAM, check_writable, is_file_name, make_folder
 from srot_cli.observer import Observer
 from srot_cli.outputs import check_names
 from srot_cli.records import UNSOLVED, failure_record
@@ -33,6 +33,10 @@ class Runner:
         self.items = list_items(sources, folder, batch.recursive, settings.files, observer.warn)
         check_names([item.output for item in self.items], [*(item.source for item in self.items), *others], settings)
         self.pending = [item for item in self.items if not (batch.skip_existing and os.path.exists(item.output))]
+        for parent in sorted({os.path.dirname(item.output) for item in self.pending}):
+            make_folder(parent)
+        if settings.files.lut is not None:
+            check_writable(settings.files.lut)
 
         self._observer = observer
         count = min(batch.jobs or thread_count(), len(self.items))
@@ -60,8 +64,6 @@ class Runner:
     def write_each(self, function: str, arguments_for: Callable[[Item], tuple[Any, ...]]) -> None:
         """Call function(source, *arguments, output) for each pending file. `arguments_for` may refuse one."""
         observer, pending = self._observer, set(self.pending)
-        for folder in sorted({os.path.dirname(item.output) for item in pending}):
-            make_folder(folder)
         observer.begin_files("Recolouring", len(self.items))
         ready: dict[Item, tuple[Any, ...]] = {}
         for item in self.items:

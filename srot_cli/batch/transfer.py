@@ -11,10 +11,11 @@ from srot_cli.batch.runner import Runner
 from srot_cli.batch.workers import Job, Outcome
 from srot_cli.color.histogram import Palette, pool
 from srot_cli.errors import OptionError
+from srot_cli.files.safety import STREAM
 from srot_cli.observer import Observer
 from srot_cli.outputs import export_lut
 from srot_cli.settings import Settings
-from srot_cli.subjects import Swatches
+from srot_cli.subjects import SubjectInput, Swatches
 
 
 def transfer_all(sources: Sequence[str], reference: str, folder: str, settings: Settings, observer: Observer) -> None:
@@ -30,6 +31,8 @@ def transfer_all(sources: Sequence[str], reference: str, folder: str, settings: 
             runner.write_each("transfer", lambda item: (runner.path(references.reference_for(item)),))
         return
 
+    if reference != STREAM:
+        SubjectInput(reference, "reference", settings, observer)  # checks its header
     with Runner(sources, [reference], folder, settings, observer) as runner:
         clustering = runner.job(reference, "reference_palette", runner.path(reference))
         if shared and (runner.pending or settings.files.lut is not None):

@@ -8,7 +8,7 @@ import typer
 
 from srot_cli.cli import options
 from srot_cli.cli.command import command
-from srot_cli.errors import OptionError, SrotError
+from srot_cli.errors import OptionError
 from srot_cli.files.safety import STREAM
 from srot_cli.records import UNSOLVED
 from srot_cli.settings import BatchSettings, Settings
@@ -70,11 +70,9 @@ def _apply_to_one(lut: str, source: str, output: str, settings: Settings, termin
     if settings.batch != BatchSettings():
         raise OptionError("output", "must be a folder to use the options for many files")
     check_destinations(output, [source, lut], settings)
-    try:
-        jobs.apply_lut(source, lut, output, settings, terminal)
-    except SrotError as error:
-        terminal.fail(source, str(error))
-        return
+    jobs.apply_lut(source, lut, output, settings, terminal)
     seconds = time.perf_counter() - started
     terminal.say("Wrote ", f"{'stdout' if output == STREAM else output} in {seconds:.1f} s")
-    terminal.emit({"source": source, "output": output, **UNSOLVED, "seconds": seconds, "warnings": terminal.warnings})
+    terminal.emit(
+        {"source": source, "output": output, **UNSOLVED, "seconds": seconds, "warnings": list(terminal.warnings)}
+    )

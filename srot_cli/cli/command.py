@@ -37,7 +37,8 @@ def command(*names: str) -> Callable[[Command], Command]:
                     code = CLOSED_PIPE
                 except (SrotError, MemoryError, OSError) as error:
                     code = error.exit_code if isinstance(error, SrotError) else 1
-                    terminal.fail(arguments.get("source"), _message(error), as_record=code == 1)
+                    sources = arguments.get("sources") or [arguments["source"]]
+                    terminal.fail(sources[0] if len(sources) == 1 else None, _message(error), as_record=code == 1)
             raise typer.Exit(code)
 
         keyword = inspect.Parameter.KEYWORD_ONLY

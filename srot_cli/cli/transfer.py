@@ -50,5 +50,5 @@ def run(
     )
     names = {"source": source, "reference": reference, "output": output, "lut": lut}
     terminal.emit(
-        names | solution_record(solution, settings.solver) | {"seconds": seconds, "warnings": terminal.warnings}
+        names | solution_record(solution, settings.solver) | {"seconds": seconds, "warnings": list(terminal.warnings)}
     )

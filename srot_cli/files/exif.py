@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from PIL import TiffTags
 from PIL.ExifTags import IFD, Base
 from PIL.Image import Exif
 
@@ -16,9 +17,25 @@ _DESCRIPTIVE = {
     for name in (
         *("DocumentName", "ImageDescription", "Make", "Model", "Software", "DateTime", "Artist", "HostComputer"),
         *("Copyright", "Rating", "RatingPercent", "XPTitle", "XPComment", "XPAuthor", "XPKeywords", "XPSubject"),
+        "YCbCrPositioning",  # required in a JPEG, and without effect on full chroma
     )
 }
 _INTEROP_INDEX = 1
+
+# Pillow guesses the type of a tag that it does not know, and guesses these wrongly.
+for _type, _names in {
+    TiffTags.SIGNED_RATIONAL: ("ShutterSpeedValue", "BrightnessValue", "ExposureBiasValue", "AmbientTemperature"),
+    TiffTags.UNDEFINED: (
+        "ComponentsConfiguration",
+        "MakerNote",
+        "UserComment",
+        "FileSource",
+        "SceneType",
+        "CFAPattern",
+    ),
+}.items():
+    for _name in _names:
+        TiffTags.TAGS_V2_GROUPS[IFD.Exif].setdefault(Base[_name], TiffTags.TagInfo(Base[_name], _name, _type, 1))
 
 
 def read_exif(load: Callable[[], Exif], warn: Warn) -> tuple[Exif | None, int]:

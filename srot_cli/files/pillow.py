@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import re
 import threading
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ from srot_cli.files.picture import FLOAT_PIXELS, Header, Model, Raster, Unreadab
 from srot_cli.files.profiles import profile_from_code_points
 from srot_cli.observer import Warn
 from srot_cli.threads import strips
+
+_JPEG_FILLER = 128
 
 _limit_lock = threading.Lock()
 _saved_limits: list[int | None] = []
@@ -43,6 +46,8 @@ def open_with_pillow(file: BinaryIO, kind: str, warn: Warn) -> Header:
     def decode() -> Raster:
         with contextlib.closing(image):
             raster = from_pillow(image, warn)
+            if kind == "JPEG" and (raster.samples[-1, -1] == _JPEG_FILLER).all() and _ends_early(file):
+                raise EOFError("part of the picture is missing")
         return replace(raster, profile=raster.profile or tagged)
 
     return Header(image.size, decode)
@@ -83,6 +88,17 @@ def _samples(image: Image.Image) -> tuple[Pixels, Model]:
         strip = image.crop((0, rows.start, image.width, rows.stop))
         samples[rows] = np.atleast_3d(np.asarray(strip if strip.mode == mode else strip.convert(mode)))
     return samples, model
+
+
+def _ends_early(file: BinaryIO) -> bool:
+    """libjpeg fills in grey, silently, if the end marker comes too soon. Only then do bytes put before it show."""
+    file.seek(0)
+    data = file.read()
+    body, end, tail = data.rpartition(b"\xff\xd9")
+    versions = [Image.open(io.BytesIO(version)) for version in (data, body + b"\x55" * 256 + end + tail)]
+    for image in versions:
+        image.draft(None, (1, 1))
+    return versions[0].tobytes() != versions[1].tobytes()
 
 
 def _avif_profile(file: BinaryIO) -> bytes | None:

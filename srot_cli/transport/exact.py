@@ -35,7 +35,7 @@ class Shortlists(NamedTuple):
 
     rows: Nodes
     costs: Floats
-    lives: Indices  # how many more steps each may serve before it is renewed
+    lives: Indices  # how many more visits each may serve before it is renewed
 
 
 class FullyCorrective:
@@ -127,7 +127,8 @@ def _step_columns(
         rows, costs = shortlists.rows[i], shortlists.costs[i]
         if shortlists.lives[i] == 0:
             fill_shortlist(columns[i], potential, rows, costs)
-            shortlists.lives[i] = 1 + len(rows) // 2
+            shortlists.lives[i] = 1 + len(rows) * len(columns) // m
+        shortlists.lives[i] -= 1
         best, least = -1, potential[m + i]
         for k in range(len(rows)):
             gradient = costs[k] + potential[rows[k]]
@@ -137,7 +138,6 @@ def _step_columns(
             continue
         root = add_edge(forest, m, as_index(rows[best]), m + i, costs[best], scratch.order)
         steps += 1
-        shortlists.lives[i] -= 1
         credit += eagerness
         if forest.size[root] <= max(credit, SMALL_TREE * eagerness):
             credit -= min(credit, forest.size[root])

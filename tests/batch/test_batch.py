@@ -148,10 +148,12 @@ def test_a_cluster_that_loses_a_worker_writes_the_same_bytes():
         workers = [subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL) for _ in range(2)]
         try:
             client.wait_for_workers(2, timeout=120)
-            with started("--scheduler", cluster.scheduler_address, *SMALL) as process:
+            batch = [*COMMAND, *BATCH, "out", "--json", "--scheduler", cluster.scheduler_address, *SMALL]
+            with subprocess.Popen(batch, stdout=subprocess.PIPE) as process:
+                wait_until(lambda: list(Path("out").glob("*.png")))
                 workers[0].kill()
                 assert len(list(Path("out").glob("*.png"))) < 14
-                assert len(process.stdout.readlines()) == 13
+                assert len(process.stdout.readlines()) == 14
             assert process.returncode == 0
         finally:
             for worker in workers:

@@ -203,6 +203,16 @@ def test_what_cannot_be_read_is_named(write, cause):
         read("a.dat")
 
 
+def test_a_cut_jpeg_with_an_end_marker_is_not_filled_with_grey():
+    pixels = photo("coffee.png").copy()
+    pixels[-40:] = 128
+    data = Path(save("whole.jpg", pixels)).read_bytes()
+    assert (read("whole.jpg").pixels[-1] == 128).all()
+    Path("cut.jpg").write_bytes(data[: len(data) // 2] + b"\xff\xd9")
+    with pytest.raises(SrotError, match=r"cut\.jpg: is damaged or cut short"):
+        read("cut.jpg")
+
+
 def test_too_many_pixels_are_refused_from_the_header():
     data = bytearray(Path("src.png").read_bytes())
     data[16:24] = struct.pack(">II", 20_000, 20_000)

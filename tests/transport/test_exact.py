@@ -83,9 +83,9 @@ def test_tends_to_the_earth_movers_distance():
     np.testing.assert_allclose(solution.plan.toarray(), ot.emd(a, b, cost), atol=1e-7)
 
 
-@pytest.mark.parametrize(("m", "n"), [(1700, 1100), (8192, 1), (8192, 5), (3, 8192)])
+@pytest.mark.parametrize(("m", "n"), [(1700, 1100), (8192, 1), (8192, 2), (8192, 16), (3, 8192)])
 def test_large_and_lopsided_problems_take_few_epochs(m, n):
-    assert assert_optimal(*color_problem(m, n), 1e-10).epochs < 60
+    assert assert_optimal(*color_problem(m, n), 1e-12).epochs < 30
 
 
 def test_relaxing_the_reference_is_the_transposed_problem():
