@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 
 from srot_cli.color.levels import WHITE, Colors
-from srot_cli.color.slopes import LUMA, STEEPEST_CHANNEL
+from srot_cli.color.slopes import LUMA
 from srot_cli.color.table import look_up
 
 # In levels, across one cell of a 33-point table. Trilinear interpolation, which many tools use,
@@ -46,11 +46,9 @@ def _untwist(table: Colors) -> Colors:
 
 
 def _order_tones(table: Colors) -> Colors:
-    """Make it certain that adding white never darkens a colour, nor makes a channel jump."""
-    jump = STEEPEST_CHANNEL * WHITE / (len(table) - 1)
+    """Make it certain that adding white never darkens a colour."""
     for red in range(1, len(table)):
         lighter, darker = table[red, 1:, 1:], table[red - 1, :-1, :-1]
-        np.clip(lighter, darker - jump, darker + jump, out=lighter)
         shortfall = np.maximum((darker - lighter) @ LUMA, 0)
         headroom = WHITE - lighter
         lighter += headroom * (shortfall / np.maximum(headroom @ LUMA, 1e-9))[..., None]

@@ -43,10 +43,12 @@ def fit_table(source: Palette, targets: Colors, smoothness: float, size: int, *,
         pairs, shares = np.hstack([source.colors, targets]), source.shares
         if len(pairs) > MAX_POINTS:
             pairs, shares = group_means(group_similar(source.colors, MAX_POINTS), pairs, shares)
-        colors = pairs[:, :3]
-        fit = _Fit(colors, _within_reach(colors, pairs[:, 3:], shares), shares)
+        colors, targets = pairs[:, :3], pairs[:, 3:]
+        reachable = _within_reach(colors, targets, shares)
+        fit = _Fit(colors, reachable, shares)
         fit.improve(SUPPLE, TRIAL_ROUNDS)
-        stiffness = SUPPLE + (STIFF_WITH_DETAIL if detail else STIFF) * min(fit.misfit() / STIFF_MISFIT, 1.5) ** 3
+        misfit = fit.misfit() + np.sqrt(shares @ (targets - reachable) ** 2).sum()
+        stiffness = SUPPLE + (STIFF_WITH_DETAIL if detail else STIFF) * min(float(misfit) / STIFF_MISFIT, 1.5) ** 3
         fit.improve(min(smoothness * stiffness, 1e3), ROUNDS)
         return fit.table(size)
 

@@ -26,6 +26,9 @@ DRY = 0.02
 # large tree is corrected every few steps. A tree within SMALL_TREE steps' pay is corrected at once.
 EAGERNESS = 1 / 128
 SMALL_TREE = 8
+# After this many epochs the eagerness keeps doubling. Delayed corrections can stall or go round in
+# ties, but a step that is corrected at once always descends.
+PATIENCE = 8
 # An edge must win by more than the rounding of the potentials.
 ROUNDING = 1e-14
 
@@ -58,10 +61,13 @@ class FullyCorrective:
         """Go on from the present forest, with a problem that differs only in lam."""
         self._problem = problem
         self._masses = Masses(np.concatenate([-problem.a, problem.b]), problem.m, problem.lam)
-        self._eagerness, self._objective = math.ceil(EAGERNESS * (problem.m + problem.n)), np.inf
+        self._eagerness, self._epochs = math.ceil(EAGERNESS * (problem.m + problem.n)), 0
         self._correct_all()
 
     def advance(self, iterations: int) -> None:
+        self._epochs += 1
+        if self._epochs > PATIENCE:
+            self._eagerness = min(2 * self._eagerness, len(self._forest.size))
         steps = first = self._sweep()
         for _ in range(MAX_SWEEPS - 1):
             if steps <= DRY * first:
@@ -71,10 +77,6 @@ class FullyCorrective:
     def certify(self) -> Certificate:
         # The forest's own potentials: (T 1 - a) / lam loses digits at tiny lam.
         certificate = certify(self._problem, self._entries(), self._forest.potential[: self._problem.m].copy())
-        if certificate.objective >= self._objective:
-            # Delayed corrections could go round in ties. A step corrected at once always descends.
-            self._eagerness = min(4 * self._eagerness, len(self._forest.size))
-        self._objective = certificate.objective
         self._shortlists.lives[(self._shortlists.rows != certificate.best_rows[:, None]).all(axis=1)] = 0
         return certificate
 

@@ -187,7 +187,7 @@ def test_wide_gamut_code_points_become_a_profile():
             r"HDR image \(HLG\)",
         ),
         (lambda: pillow_heif.from_pillow(IMAGE).save("a.dat", color_primaries=9, transfer_characteristics=16), "PQ"),
-        (lambda: tifffile.imwrite("a.dat", RGB.astype(np.float32)), "floating-point"),
+        (lambda: tifffile.imwrite("a.dat", RGB.astype(np.float32), photometric="rgb"), "floating-point"),
         (lambda: tifffile.imwrite("a.dat", RGB, extratags=[(50706, "B", 4, (1, 4, 0, 0))]), "camera raw"),
         (lambda: Path("a.dat").write_bytes(b"II*\0\x10\0\0\0CR\2\0"), "camera raw"),
         (lambda: save("a.dat", np.zeros((4, 4, 4), np.uint8), format="PNG"), "fully transparent"),
