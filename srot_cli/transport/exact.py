@@ -125,10 +125,12 @@ def _step_columns(
     """One block step on each column in `order`. Returns how many changed the forest."""
     m, potential = masses.m, forest.potential
     steps = credit = 0
-    for i in order:
+    for position, i in enumerate(order):
         rows, costs = shortlists.rows[i], shortlists.costs[i]
         if shortlists.lives[i] == 0:
-            fill_shortlist(columns[i], potential, rows, costs)
+            following = order[min(position + 1, len(order) - 1)]
+            upcoming = following if shortlists.lives[following] == 0 else i
+            fill_shortlist(columns[i], potential, columns[upcoming], rows, costs)
             shortlists.lives[i] = 1 + len(rows) * len(columns) // m
         shortlists.lives[i] -= 1
         best, least = -1, potential[m + i]

@@ -105,7 +105,8 @@ def _block_steps(
         i = order[step]
         if b[i] == 0:
             continue
-        direction = _direction(atoms, i, columns[i], u, b[i], rule)
+        best = best_row(columns[i], u, columns[order[min(step + 1, len(order) - 1)]])
+        direction = _direction(atoms, i, columns[i], u, b[i], best, rule)
         if line_search:
             slope, squared_length = measure(atoms, i, columns[i], u, direction)
             gamma = min(max(-lam * slope / squared_length, 0.0), direction.limit) if squared_length > 0 else 0.0
@@ -117,8 +118,7 @@ def _block_steps(
 
 
 @helper
-def _direction(atoms: Atoms, i: int, column: Floats, u: Floats, mass: float, rule: int) -> Direction:
-    best = best_row(column, u)
+def _direction(atoms: Atoms, i: int, column: Floats, u: Floats, mass: float, best: int, rule: int) -> Direction:
     toward = Direction(-1.0, best, mass, best, 0.0, 1.0)
     if rule == PLAIN:
         return toward
