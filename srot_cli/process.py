@@ -9,10 +9,14 @@ import warnings
 from importlib.machinery import PathFinder
 from typing import Any
 
-# scikit-learn and SciPy import these modules, and these functions from them, for work that srot
-# never asks for. Together they are a quarter of the command's start-up.
+# scikit-learn and SciPy import these modules, and these callables from them, for work that srot
+# never asks for. Together they are a third of the command's start-up.
 _RARELY_USED = {
     "scipy.stats": ("rankdata", "gmean", "chi2", "spearmanr"),
+    "scipy.optimize": ("linear_sum_assignment", "linprog", "minimize"),
+    "scipy.optimize._linesearch": ("line_search_wolfe1", "line_search_wolfe2"),
+    "scipy.integrate": ("trapezoid",),
+    "scipy.interpolate": ("BSpline",),
     "numpy.f2py": (),
     "numpy.testing": (),
 }
@@ -24,7 +28,7 @@ def prepare_process() -> None:
     # srot runs BLAS on one thread, and an idle pool would spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make a great many objects that never die, and the collector would keep walking them.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(400_000, 20, 20)
     sys.meta_path.insert(0, _DeferringFinder())
 
 
