@@ -7,6 +7,7 @@ import functools
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -38,16 +39,31 @@ def mark_as_worker() -> None:
 
 
 def map_threaded(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-    """`map` over threads. An error or Ctrl-C drops the items not yet begun."""
+    """`map` over threads, this one among them. An error or Ctrl-C drops the items not yet begun."""
     items = list(items)
     threads = min(len(items), thread_count()) if len(items) > 1 else 1
     if threads == 1:
         return [function(item) for item in items]
-    pool = ThreadPoolExecutor(threads, initializer=mark_as_worker)
-    try:
-        return list(pool.map(function, items))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    waiting, values = deque(enumerate(items)), {}
+
+    def work() -> None:
+        mark_as_worker()
+        try:
+            while True:
+                try:
+                    position, item = waiting.popleft()
+                except IndexError:
+                    return
+                values[position] = function(item)
+        finally:
+            waiting.clear()
+            _this_thread.is_worker = False
+
+    helpers = [in_background(work) for _ in range(threads - 1)]
+    work()
+    for helper in helpers:
+        helper.result()
+    return [values[position] for position in range(len(items))]
 
 
 def in_background(function: Callable[[], Value]) -> Future[Value]:
