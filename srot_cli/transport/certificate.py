@@ -9,6 +9,7 @@ import numpy as np
 
 from srot_cli.transport.oracle import full_pass
 from srot_cli.transport.problem import Floats, Indices, Problem
+from srot_cli.transport.sketch import Sketch, sketched_pass
 
 
 class Plan(Protocol):
@@ -54,7 +55,7 @@ class Certificate:
     column_gaps: Floats
 
 
-def certify(problem: Problem, plan: Plan, u: Floats | None = None) -> Certificate:
+def certify(problem: Problem, plan: Plan, u: Floats | None = None, sketch: Sketch | None = None) -> Certificate:
     """The gap f(T) - D(u), where D(u) = b.v - a.u - (lam / 2) ||u||^2 bounds f* from below for any u.
 
     By default u = (T 1 - a) / lam, which makes it the paper's linearisation gap. It is summed as
@@ -65,7 +66,7 @@ def certify(problem: Problem, plan: Plan, u: Floats | None = None) -> Certificat
     excess = plan.row_sums(problem.m) - problem.a
     if u is None:
         u = excess / lam
-    best_rows, v = full_pass(problem.columns, u)
+    best_rows, v = full_pass(problem.columns, u) if sketch is None else sketched_pass(sketch, u)
     transport_cost, column_gaps, entry_count = plan.price(u, v)
     squared_error = float((excess**2).sum())
     return Certificate(

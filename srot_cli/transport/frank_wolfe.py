@@ -7,9 +7,9 @@ import numpy as np
 from srot_cli.compiled import as_index, helper, kernel
 from srot_cli.transport.atoms import ActiveSets, Atoms, Direction, measure, move
 from srot_cli.transport.certificate import Certificate, certify
-from srot_cli.transport.oracle import best_row
 from srot_cli.transport.problem import Floats, Indices, Problem
 from srot_cli.transport.settings import SolverSettings
+from srot_cli.transport.sketch import Singles, Sketch, make_sketch, rounded, sketched_best_row
 
 PLAIN, AWAY, PAIRWISE = range(3)
 _RULES = {"bcfw": PLAIN, "bcafw": AWAY, "bcpfw": PAIRWISE}
@@ -19,12 +19,12 @@ class _FrankWolfeBase:
     def __init__(self, problem: Problem, settings: SolverSettings) -> None:
         self._problem = problem
         self._line_search = settings.step != "dec"
-        self._active = ActiveSets(problem)
+        self._active, self._sketch = ActiveSets(problem), make_sketch(problem.columns)
         self._iteration = 0
         self._last: Certificate
 
     def certify(self) -> Certificate:
-        self._last = certify(self._problem, self._active.entries())
+        self._last = certify(self._problem, self._active.entries(), sketch=self._sketch)
         return self._last
 
 
@@ -64,8 +64,8 @@ class BlockFrankWolfe(_FrankWolfeBase):
             self._u = (self._row_sums - problem.a) / problem.lam
         _block_steps(
             self._active.atoms,
-            (problem.a, problem.b, problem.columns, problem.lam),
-            (self._row_sums, self._u),
+            (problem.a, problem.b, self._sketch, problem.lam),
+            (self._row_sums, self._u, rounded(self._u)),
             self._order[done : done + iterations],
             self._iteration,
             self._rule,
@@ -93,19 +93,20 @@ def _move_all(atoms: Atoms, columns: Floats, b: Floats, targets: Indices, gamma:
 @kernel
 def _block_steps(
     atoms: Atoms,
-    problem: tuple[Floats, Floats, Floats, float],
-    state: tuple[Floats, Floats],
+    problem: tuple[Floats, Floats, Sketch, float],
+    state: tuple[Floats, Floats, Singles],
     order: Indices,
     first_iteration: int,
     rule: int,
     line_search: bool,
 ) -> None:
-    (a, b, columns, lam), (row_sums, u) = problem, state
+    (a, b, sketch, lam), (row_sums, u, rough_u) = problem, state
+    columns = sketch.columns
     for step in range(len(order)):
         i = order[step]
         if b[i] == 0:
             continue
-        best = best_row(columns[i], u, columns[order[min(step + 1, len(order) - 1)]])
+        best = sketched_best_row(sketch, i, u, rough_u, order[min(step + 1, len(order) - 1)])
         direction = _direction(atoms, i, columns[i], u, b[i], best, rule)
         if line_search:
             slope, squared_length = measure(atoms, i, columns[i], u, direction)
@@ -114,7 +115,7 @@ def _block_steps(
             gamma = 2 * len(b) / (first_iteration + step + 2 * len(b))
         for k in range(move(atoms, i, columns[i], direction, gamma, row_sums)):
             j = atoms.rows[i, k]
-            u[j] = (row_sums[j] - a[j]) / lam
+            u[j] = rough_u[j] = (row_sums[j] - a[j]) / lam
 
 
 @helper

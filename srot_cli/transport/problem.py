@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from srot_cli.compiled import kernel
 from srot_cli.errors import OptionError
 from srot_cli.threads import map_threaded, strips
 
@@ -16,7 +17,8 @@ Flags = NDArray[np.bool_]
 
 # f* can be 0, so the gap is measured against at least this share of the largest cost.
 FLOOR = 1e-6
-_TILE = 256
+_STRIP = 1 << 20
+_CACHE_LINE = 8  # in doubles
 
 
 @dataclass(frozen=True)
@@ -76,14 +78,22 @@ def _weights(name: str, values: ArrayLike) -> Floats:
 
 
 def _transposed(C: Floats) -> tuple[Floats, float]:
-    """C.T in row order, and its largest magnitude. Tiles stay in the cache, which is several times quicker."""
+    """C.T in row order, and its largest magnitude."""
     ready = C.T.flags.carray
     columns = C.T if ready else np.empty(C.T.shape)
 
     def prepare(part: slice) -> tuple[float, float]:
         if not ready:
-            for rows in strips(len(C), 1, _TILE):
-                columns[part, rows] = C[rows, part].copy().T
+            _copy_columns(C, part.start, part.stop, columns)
         return columns[part].min(), columns[part].max()
 
-    return columns, float(np.abs(map_threaded(prepare, strips(len(columns), 1, _TILE))).max())
+    return columns, float(np.abs(map_threaded(prepare, strips(len(columns), len(C), _STRIP))).max())
+
+
+@kernel
+def _copy_columns(C: Floats, first: int, stop: int, columns: Floats) -> None:
+    """Reading a few rows side by side fills whole cache lines, which is several times quicker."""
+    for top in range(0, len(C), _CACHE_LINE):
+        for i in range(first, stop):
+            for j in range(top, min(top + _CACHE_LINE, len(C))):
+                columns[i, j] = C[j, i]

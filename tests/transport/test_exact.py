@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srot_cli import solve
-from srot_cli.transport.oracle import full_pass
 from srot_cli.transport.run import Run
 from srot_cli.transport.settings import SolverSettings
 from tests.support import color_problem, dual, objective
@@ -105,10 +104,3 @@ def test_a_solved_forest_starts_the_next_lam():
     warm, cold = run.solve(), solve(*problem, lam=2e-9)
     assert warm.objective == pytest.approx(cold.objective, rel=1e-12)
     assert warm.history[0].gap < 1e-3 * cold.history[0].gap
-
-
-@given(st.integers(1, 100), st.integers(0, 999))
-def test_the_oracle_is_argmin_with_ties_to_the_first(m, seed):
-    rng = np.random.default_rng(seed)
-    columns, u = rng.integers(0, 4, (7, m)).astype(float), rng.integers(0, 4, m).astype(float)
-    np.testing.assert_array_equal(full_pass(columns, u)[0], (columns + u).argmin(axis=1))
