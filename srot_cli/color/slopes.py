@@ -15,7 +15,7 @@ TO_TONE_CHROMA = np.vstack([np.sqrt(3) * LUMA, _CHROMA])
 FROM_TONE_CHROMA = np.linalg.inv(TO_TONE_CHROMA)
 
 # Steeper than this, 8-bit gradients break into bands.
-STEEPEST, STEEPEST_CHANNEL = 4.4, 5.8
+STEEPEST, STEEPEST_CHANNEL = 4.7, 6.0
 # How far chroma may change tone, against tone itself. More would reverse light and dark between hues.
 MAX_BLEED = 0.9
 # How fast chroma may change with tone, and how far hues may turn.

@@ -23,7 +23,7 @@ MAX_POINTS = 512
 # following it would draw rings. So bending costs more with the cube of that misfit, in levels.
 SUPPLE, STIFF, STIFF_MISFIT = 4e-6, 1.2e-4, 32.0
 # `detail` takes out the grain that a steep map brings, so the map may follow the plan further.
-STIFF_WITH_DETAIL = 1e-5
+STIFF_WITH_DETAIL = 7e-6
 TRIAL_ROUNDS, ROUNDS = 12, 36
 
 # The least slopes, as shares of the overall gain, which keep texture alive.
@@ -33,8 +33,10 @@ MAX_CHROMA_GAIN = 1.5
 _GRID_SIZE = 19
 _NEAR = 13.0  # levels: just over half a cell diagonal
 _SLOPE_PENALTY, _RANGE_PENALTY = 0.06, 1.0
+_UNIT_AXES = FROM_TONE_CHROMA / np.linalg.norm(FROM_TONE_CHROMA, 2)
 _TO_FRAME = np.kron(TO_TONE_CHROMA, FROM_TONE_CHROMA.T).astype(np.float32)
-_FROM_FRAME = _TO_FRAME.T / np.linalg.norm(_TO_FRAME, 2) ** 2
+# Limits push back along tone and chroma. Pushing in RGB would make up for a capped tone with a magenta cast.
+_FROM_FRAME = np.kron(_UNIT_AXES, _UNIT_AXES).astype(np.float32)
 _DAMPING = _SLOPE_PENALTY * STRETCHING + _RANGE_PENALTY
 
 

@@ -139,3 +139,10 @@ def test_the_map_is_tame_on_every_colour(source, reference, tmp_path):
     assert np.linalg.norm(slopes, 2, axis=(-2, -1)).max() < 7
     assert ((table[1:, 1:, 1:] - table[:-1, :-1, :-1]) @ LUMA).min() > -0.01
     assert (np.linalg.det(slopes) < -0.05).mean() < 0.01
+
+
+def test_a_tone_that_cannot_rise_far_enough_takes_on_no_cast():
+    source = np.tile(np.r_[np.linspace(0, 100, 160), np.linspace(100, 110, 96)], (32, 1))
+    reference = np.tile(np.r_[np.linspace(0, 100, 208), np.full(48, 255)], (32, 1))
+    result = transfer(source.round().astype(np.uint8), reference.round().astype(np.uint8)).image
+    assert np.ptp(result, axis=2).max() <= 2
