@@ -125,4 +125,5 @@ class Run:
 
 def load_kernels(settings: SolverSettings) -> None:
     """Solve a toy problem, so that compiling and loading stay out of later times."""
-    Run([0.5, 0.5], [0.3, 0.7], 1 - np.eye(2), replace(settings, lam=1e-3, epochs=2, tol=0)).solve()
+    cost = 1 - np.eye(2, order="F")  # by columns, as the palettes' costs are, so that it needs the same kernels
+    Run([0.5, 0.5], [0.3, 0.7], cost, replace(settings, lam=1e-3, epochs=2, tol=0)).solve()
