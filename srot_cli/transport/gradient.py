@@ -7,7 +7,7 @@ import numpy as np
 from srot_cli.compiled import helper, kernel
 from srot_cli.threads import map_threaded, strips
 from srot_cli.transport.certificate import Certificate, Entries, certify
-from srot_cli.transport.problem import Floats, Problem
+from srot_cli.transport.problem import STRIP, Floats, Problem
 
 
 class ProjectedGradient:
@@ -22,7 +22,7 @@ class ProjectedGradient:
         self._previous = self._plan.copy() if accelerated else self._plan
         self._sums = self._previous_sums = self._plan.sum(axis=0)
         self._theta, self._momentum = 1.0, 0.0
-        self._parts = strips(problem.n, problem.m, 1 << 20)
+        self._parts = strips(problem.n, problem.m, STRIP)
 
     def advance(self, iterations: int) -> None:
         problem, plan, previous, momentum = self._problem, self._plan, self._previous, self._momentum

@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 from srot_cli.compiled import helper, kernel
 from srot_cli.threads import map_threaded, strips
 from srot_cli.transport.lanes import LANES, lane_winners
-from srot_cli.transport.problem import Floats, Indices
-
-PASS_STRIP = 1 << 20
+from srot_cli.transport.problem import STRIP, Floats, Indices
 
 
 @helper
@@ -57,5 +55,5 @@ def _best_rows(columns: Floats, u: Floats, rows: Indices) -> None:
 def full_pass(columns: Floats, u: Floats) -> tuple[Indices, Floats]:
     """Each column's best row s_i, and its potential v_i = min_j (C_ji + u_j)."""
     rows = np.empty(len(columns), np.intp)
-    map_threaded(lambda part: _best_rows(columns[part], u, rows[part]), strips(len(rows), len(u), PASS_STRIP))
+    map_threaded(lambda part: _best_rows(columns[part], u, rows[part]), strips(len(rows), len(u), STRIP))
     return rows, columns[np.arange(len(columns)), rows] + u[rows]

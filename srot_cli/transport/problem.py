@@ -17,7 +17,8 @@ Flags = NDArray[np.bool_]
 
 # f* can be 0, so the gap is measured against at least this share of the largest cost.
 FLOOR = 1e-6
-_STRIP = 1 << 20
+# How many costs a thread takes at a time.
+STRIP = 1 << 20
 _CACHE_LINE = 8  # in doubles
 
 
@@ -87,12 +88,12 @@ def _transposed(C: Floats) -> tuple[Floats, float]:
             _copy_columns(C, part.start, part.stop, columns)
         return columns[part].min(), columns[part].max()
 
-    return columns, float(np.abs(map_threaded(prepare, strips(len(columns), len(C), _STRIP))).max())
+    return columns, float(np.abs(map_threaded(prepare, strips(len(columns), len(C), STRIP))).max())
 
 
 @kernel
 def _copy_columns(C: Floats, first: int, stop: int, columns: Floats) -> None:
-    """Reading a few rows side by side fills whole cache lines, which is several times quicker."""
+    """Reading a few rows side by side fills each cache line of `columns` in one go."""
     for top in range(0, len(C), _CACHE_LINE):
         for i in range(first, stop):
             for j in range(top, min(top + _CACHE_LINE, len(C))):

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from srot_cli.compiled import as_index, helper, kernel
 from srot_cli.threads import map_threaded, strips
 from srot_cli.transport.lanes import LANES, lane_winners
-from srot_cli.transport.oracle import PASS_STRIP, best_row
-from srot_cli.transport.problem import Floats, Indices
+from srot_cli.transport.oracle import best_row
+from srot_cli.transport.problem import STRIP, Floats, Indices
 
 Singles = NDArray[np.float32]
 
@@ -76,5 +76,5 @@ def sketched_pass(sketch: Sketch, u: Floats) -> tuple[Indices, Floats]:
     """What `full_pass` returns."""
     n, m = sketch.columns.shape
     rows, rough_u = np.empty(n, np.intp), rounded(u)
-    map_threaded(lambda part: _best_rows(sketch, u, rough_u, part.start, part.stop, rows), strips(n, m, PASS_STRIP))
+    map_threaded(lambda part: _best_rows(sketch, u, rough_u, part.start, part.stop, rows), strips(n, m, STRIP))
     return rows, sketch.columns[np.arange(n), rows] + u[rows]
