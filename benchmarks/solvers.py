@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import tracemalloc
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import ot
@@ -17,6 +19,16 @@ from srot_cli.settings import Settings
 from srot_cli.transport.settings import Solver
 
 Problem = tuple[Weights, Weights, Weights]
+
+SAMPLES = Path(__file__).parent.parent / "sample_images"
+# At 256 colours the ratio depends on the pair. The last three are among the hardest that the samples make.
+PAIRS = (
+    ("lake.jpg", "sunset.jpg"),
+    ("colosseum.jpg", "seeding.jpg"),
+    ("lake.jpg", "dune.jpg"),
+    ("dune.jpg", "rocket.jpg"),
+    ("coffee.png", "rocket.jpg"),
+)
 
 
 def palette_problem(bench: Bench, size: int) -> Problem:
@@ -51,8 +63,19 @@ def one_epoch(problem: Problem, solver: Solver, epochs: int = 50) -> Work:
     return work
 
 
+def default_size(bench: Bench) -> None:
+    times = []
+    for source, reference in PAIRS:
+        problem = palette_problem(replace(bench, source=SAMPLES / source, reference=SAMPLES / reference), 256)
+        ours, peer = medians(10 * bench.repeats, exact(problem, 1e-9), emd(problem))
+        ratio_row(f"`exact`, 256 colours, lam 1e-9, {source} to {reference}", ours.seconds, "`ot.emd`", peer.seconds)
+        times.append((ours.seconds, peer.seconds))
+    ours_worst, peer_worst = max(times, key=lambda pair: pair[0] / pair[1])
+    ratio_row("the worst of those five", ours_worst, "`ot.emd`", peer_worst)
+
+
 def solvers(bench: Bench) -> None:
-    tiny, small, large = (palette_problem(bench, size) for size in (64, 256, 4096))
+    tiny, large = (palette_problem(bench, size) for size in (64, 4096))
     medians(1, exact(tiny, 1e-7), one_epoch(tiny, "bcfw"))  # loads the kernels
     ratio_heading()
 
@@ -60,8 +83,7 @@ def solvers(bench: Bench) -> None:
     ratio_row("`exact`, 4096 colours, lam 1e-7", loose.seconds, "`ot.emd`", peer.seconds)
     ratio_row("`exact`, 4096 colours, lam 1e-9", tight.seconds, "`ot.emd`", peer.seconds)
 
-    ours, peer = medians(10 * bench.repeats, exact(small, 1e-9), emd(small))
-    ratio_row("`exact`, 256 colours, lam 1e-9", ours.seconds, "`ot.emd`", peer.seconds)
+    default_size(bench)
 
     a, b, cost = tiny
     path = call(ot.regpath.regularization_path, a, b, cost / cost.max(), reg=1e-7 * cost.max(), semi_relaxed=True)

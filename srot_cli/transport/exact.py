@@ -18,6 +18,7 @@ from srot_cli.runtime.compiled import kernel
 from srot_cli.transport.certificate import Certificate, Entries, certify
 from srot_cli.transport.correction import Masses, Scratch, scratch_for
 from srot_cli.transport.forest import Forest, edgeless
+from srot_cli.transport.guess import guess_potentials
 from srot_cli.transport.oracle import full_pass, shortlist_length
 from srot_cli.transport.pivot import add_edge
 from srot_cli.transport.problem import Floats, Indices, Problem
@@ -25,9 +26,11 @@ from srot_cli.transport.sweeps import Shortlists, recentre, sweep
 
 # An epoch renews the shortlists that miss their column's best row, and then sweeps this often at most.
 MAX_SWEEPS, EASING_SWEEPS = 8, 4
-# Easing starts at the lam at which the largest cost would move a row by this many mean weights. It is over at
-# the true lam, at this share of its start, or when the sweeps run dry.
-EASE_FROM, EASE_TO = 80.0, 1e-5
+# Easing starts at the lam at which the largest cost would move a row by this many mean weights: a larger lam
+# holds the potentials nearer to where they began, which pays if that was a good guess.
+EASE_FROM_ZERO, EASE_FROM_GUESS = 80.0, 400.0
+# It is over at the true lam, at this share of its start, or when the sweeps run dry.
+EASE_TO = 1e-5
 # After this many epochs the eagerness keeps doubling. Delayed corrections can stall or go round in
 # ties, but a step that is corrected at once always descends.
 PATIENCE = 8
@@ -44,21 +47,21 @@ class FullyCorrective:
         self._shortlists = Shortlists(np.zeros(shape, np.uint32), np.zeros(shape), np.zeros(n, np.intp))
         # A step brings in one row, so where rows outnumber columns, a sweep visits each column several times.
         self._orders = rng.permuted(np.tile(weighty, (MAX_SWEEPS, max(1, m // len(weighty)))), axis=1)
-        _join(self._forest, self._scratch, m, weighty, *full_pass(problem.columns, np.zeros(m)))
-        self.restart(problem)
-
-        self._easing = _easing(problem)
-        if len(self._easing):
-            self._forest.potential[:] = 0
-            recentre(self._forest, self._masses, self._scratch, problem.a, self._easing[0])
+        u, rows, easing = _start(problem)
+        _join(self._forest, self._scratch, m, weighty, rows, problem.columns)
+        self._forest.potential[:m] = u
+        self._begin(problem, easing)
 
     def restart(self, problem: Problem) -> None:
         """Go on from the present forest, with a problem that differs only in lam."""
-        self._problem, self._easing = problem, np.empty(0)  # the lams of the sweeps that are still to ease in
+        self._begin(problem, np.empty(0))
+
+    def _begin(self, problem: Problem, easing: Floats) -> None:
+        self._problem, self._easing = problem, easing  # the lams of the sweeps that are still to ease in
         self._masses = Masses(np.concatenate([-problem.a, problem.b]), problem.m, problem.lam)
         # Correcting a tree costs its size. Each step pays for this many nodes, so a large tree waits a few steps.
         self._eagerness, self._epochs = math.isqrt(problem.m + problem.n) + 1, 0
-        recentre(self._forest, self._masses, self._scratch, problem.a, problem.lam)
+        recentre(self._forest, self._masses, self._scratch, problem.a, easing[0] if len(easing) else problem.lam)
 
     def advance(self, iterations: int) -> None:
         problem = self._problem
@@ -66,7 +69,7 @@ class FullyCorrective:
         if self._epochs > PATIENCE:
             self._eagerness = min(2 * self._eagerness, len(self._forest.size))
         orders = self._orders[:EASING_SWEEPS] if len(self._easing) else self._orders
-        lams = np.append(self._easing, [problem.lam] * (MAX_SWEEPS + 1))
+        lams = np.concatenate([self._easing, np.full(MAX_SWEEPS + 1, problem.lam)])
         state = self._forest, self._masses, self._scratch
         dry = sweep(*state, problem.a, problem.columns, self._shortlists, orders, lams, self._eagerness)
         self._easing = self._easing[:0] if dry else self._easing[EASING_SWEEPS:]
@@ -78,25 +81,50 @@ class FullyCorrective:
         return certificate
 
     def _entries(self) -> Entries:
-        forest = self._forest
-        nodes = np.flatnonzero(forest.parent != np.arange(len(forest.parent)))
-        parents = forest.parent[nodes].astype(np.intp)
-        rows, columns = np.minimum(nodes, parents), np.maximum(nodes, parents) - self._problem.m
-        return Entries(rows, columns, forest.flow[nodes], forest.cost[nodes])
+        room = len(self._forest.parent)
+        plan = Entries(np.empty(room, np.intp), np.empty(room, np.intp), np.empty(room), np.empty(room))
+        count = _list_edges(self._forest, self._problem.m, plan)
+        return Entries(plan.rows[:count], plan.columns[:count], plan.flows[:count], plan.costs[:count])
 
 
-def _easing(problem: Problem) -> Floats:
+def _start(problem: Problem) -> tuple[Floats, Indices, Floats]:
+    """The first potentials, each column's best row under them, and the lams that ease in from there.
+
+    The guess is for a lam small enough to need easing, and is taken only if its lower bound D(u) beats that of 0.
+    """
+    zero, easing = np.zeros(problem.m), _easing(problem, EASE_FROM_GUESS)
+    cheapest, costs = full_pass(problem.columns, zero)
+    if len(easing):
+        guess = guess_potentials(problem)
+        rows, v = full_pass(problem.columns, guess)
+        if (problem.b * (v - costs)).sum() > (guess * (problem.a + problem.lam / 2 * guess)).sum():
+            return guess, rows, easing
+    return zero, cheapest, _easing(problem, EASE_FROM_ZERO)
+
+
+def _easing(problem: Problem, mean_weights: float) -> Floats:
     """A lam for each sweep. A larger problem needs more sweeps to settle, so its lam falls more slowly."""
-    factor = 1 - 0.75 * min(problem.m, problem.n) ** -0.25
-    start = EASE_FROM * problem.b.sum() / problem.m / problem.largest_cost
+    factor = 1 - (1 + min(problem.m, problem.n)) ** -0.25
+    start = mean_weights * problem.b.sum() / problem.m / problem.largest_cost
     lams = start * factor ** np.arange(math.log(EASE_TO, factor))
     return lams[lams > problem.lam]
 
 
 @kernel
-def _join(forest: Forest, scratch: Scratch, m: int, columns: Indices, rows: Indices, costs: Floats) -> None:
-    for i in columns:
-        add_edge(forest, m, rows[i], m + i, costs[i], scratch.order)
+def _join(forest: Forest, scratch: Scratch, m: int, weighty: Indices, rows: Indices, columns: Floats) -> None:
+    for i in weighty:
+        add_edge(forest, m, rows[i], m + i, columns[i, rows[i]], scratch.order)
+
+
+@kernel
+def _list_edges(forest: Forest, m: int, plan: Entries) -> int:
+    count = 0
+    for node, parent in enumerate(forest.parent):
+        if parent != node:
+            plan.rows[count], plan.columns[count] = min(node, parent), max(node, parent) - m
+            plan.flows[count], plan.costs[count] = forest.flow[node], forest.cost[node]
+            count += 1
+    return count
 
 
 @kernel

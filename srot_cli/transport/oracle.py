@@ -47,13 +47,14 @@ def fill_shortlist(column: Floats, u: Floats, upcoming: Floats, rows: NDArray[np
 
 
 @kernel
-def _best_rows(columns: Floats, u: Floats, rows: Indices) -> None:
+def _best_rows(columns: Floats, u: Floats, rows: Indices, v: Floats) -> None:
     for i in range(len(columns)):
         rows[i] = best_row(columns[i], u, columns[min(i + 1, len(columns) - 1)])
+        v[i] = columns[i, rows[i]] + u[rows[i]]
 
 
 def full_pass(columns: Floats, u: Floats) -> tuple[Indices, Floats]:
     """Each column's best row s_i, and its potential v_i = min_j (C_ji + u_j)."""
-    rows = np.empty(len(columns), np.intp)
-    map_threaded(lambda part: _best_rows(columns[part], u, rows[part]), strips(len(rows), len(u), STRIP))
-    return rows, columns[np.arange(len(columns)), rows] + u[rows]
+    rows, v = np.empty(len(columns), np.intp), np.empty(len(columns))
+    map_threaded(lambda part: _best_rows(columns[part], u, rows[part], v[part]), strips(len(rows), len(u), STRIP))
+    return rows, v
