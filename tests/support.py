@@ -104,3 +104,13 @@ def objective(plan, a, cost, lam):
 
 def dual(u, a, b, cost, lam):
     return b @ (cost + u[:, None]).min(axis=0) - a @ u - lam / 2 * u @ u
+
+
+def lab(pixels):
+    """CIELAB of sRGB levels, by its closed form."""
+    shares = np.asarray(pixels, float) / 255
+    light = np.where(shares <= 0.04045, shares / 12.92, ((shares + 0.055) / 1.055) ** 2.4)
+    to_xyz = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+    xyz = light @ to_xyz.T / to_xyz.sum(axis=1)
+    x, y, z = np.moveaxis(np.where(xyz > 216 / 24389, np.cbrt(xyz), (24389 / 27 * xyz + 16) / 116), -1, 0)
+    return np.stack([116 * y - 16, 500 * (x - y), 200 * (y - z)], axis=-1)
