@@ -21,10 +21,10 @@ from srot_cli.transport.settings import Solver
 Problem = tuple[Weights, Weights, Weights]
 
 SAMPLES = Path(__file__).parent.parent / "sample_images"
-# At 256 colours the ratio depends on the pair. The last three are among the hardest that the samples make.
+# At 256 colours the ratio depends on the pair. The last four are among the hardest that the samples make.
 PAIRS = (
     ("lake.jpg", "sunset.jpg"),
-    ("colosseum.jpg", "seeding.jpg"),
+    ("lake.jpg", "colosseum.jpg"),
     ("lake.jpg", "dune.jpg"),
     ("dune.jpg", "rocket.jpg"),
     ("coffee.png", "rocket.jpg"),

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from srot_cli.runtime.compiled import kernel
 from srot_cli.transport.oracle import full_pass
 from srot_cli.transport.problem import Floats, Indices, Problem
 from srot_cli.transport.sketch import Sketch, sketched_pass
@@ -33,12 +34,32 @@ class Entries(NamedTuple):
         return np.bincount(self.rows, self.flows, m).astype(np.float64, copy=False)
 
     def price(self, u: Floats, v: Floats) -> tuple[float, Floats, int]:
-        slack = self.costs + u[self.rows] - v[self.columns]
-        column_gaps = np.bincount(self.columns, self.flows * slack, len(v)).astype(np.float64, copy=False)
-        return float((self.flows * self.costs).sum()), column_gaps, len(self.flows)
+        column_gaps = np.zeros(len(v))
+        return _price(self, u, v, column_gaps), column_gaps, len(self.flows)
 
     def entries(self) -> Entries:
         return self
+
+
+@kernel
+def _price(plan: Entries, u: Floats, v: Floats, column_gaps: Floats) -> float:
+    cost = 0.0
+    for k, flow in enumerate(plan.flows):
+        cost += flow * plan.costs[k]
+        column_gaps[plan.columns[k]] += flow * (plan.costs[k] + u[plan.rows[k]] - v[plan.columns[k]])
+    return cost
+
+
+@kernel
+def _sums(excess: Floats, u: Floats, lam: float, column_gaps: Floats) -> tuple[float, float]:
+    """||T 1 - a||^2, and the gap."""
+    squared_error = gap = 0.0
+    for j in range(len(u)):
+        squared_error += excess[j] ** 2
+        gap += (excess[j] - lam * u[j]) ** 2 / (2 * lam)
+    for column_gap in column_gaps:
+        gap += column_gap
+    return squared_error, gap
 
 
 @dataclass(frozen=True)
@@ -68,14 +89,14 @@ def certify(problem: Problem, plan: Plan, u: Floats | None = None, sketch: Sketc
         u = excess / lam
     best_rows, v = full_pass(problem.columns, u) if sketch is None else sketched_pass(sketch, u)
     transport_cost, column_gaps, entry_count = plan.price(u, v)
-    squared_error = float((excess**2).sum())
+    squared_error, gap = _sums(excess, u, lam, column_gaps)
     return Certificate(
         plan=plan,
         sparsity=1 - entry_count / (problem.m * problem.n),
         transport_cost=transport_cost,
         marginal_error=squared_error**0.5,
         objective=transport_cost + squared_error / (2 * lam),
-        gap=float(column_gaps.sum() + ((excess - lam * u) ** 2).sum() / (2 * lam)),
+        gap=gap,
         u=u,
         v=v,
         best_rows=best_rows,

@@ -28,7 +28,7 @@ from srot_cli.transport.sweeps import Shortlists, recentre, sweep
 MAX_SWEEPS, EASING_SWEEPS = 8, 4
 # Easing starts at the lam at which the largest cost would move a row by this many mean weights: a larger lam
 # holds the potentials nearer to where they began, which pays if that was a good guess.
-EASE_FROM_ZERO, EASE_FROM_GUESS = 80.0, 400.0
+EASE_FROM_ZERO, EASE_FROM_GUESS = 80.0, 600.0
 # It is over at the true lam, at this share of its start, or when the sweeps run dry.
 EASE_TO = 1e-5
 # After this many epochs the eagerness keeps doubling. Delayed corrections can stall or go round in
@@ -44,7 +44,7 @@ class FullyCorrective:
         weighty = np.flatnonzero(problem.b)
         self._forest, self._scratch = edgeless(m + n), scratch_for(m + n)
         shape = n, shortlist_length(m)
-        self._shortlists = Shortlists(np.zeros(shape, np.uint32), np.zeros(shape), np.zeros(n, np.intp))
+        self._shortlists = Shortlists(np.zeros(shape, np.uint32), np.zeros(shape), *np.zeros((2, n), np.intp))
         # A step brings in one row, so where rows outnumber columns, a sweep visits each column several times.
         self._orders = rng.permuted(np.tile(weighty, (MAX_SWEEPS, max(1, m // len(weighty)))), axis=1)
         u, rows, easing = _start(problem)
@@ -58,6 +58,7 @@ class FullyCorrective:
 
     def _begin(self, problem: Problem, easing: Floats) -> None:
         self._problem, self._easing = problem, easing  # the lams of the sweeps that are still to ease in
+        self._true_lams = np.full(MAX_SWEEPS + 1, problem.lam)
         self._masses = Masses(np.concatenate([-problem.a, problem.b]), problem.m, problem.lam)
         # Correcting a tree costs its size. Each step pays for this many nodes, so a large tree waits a few steps.
         self._eagerness, self._epochs = math.isqrt(problem.m + problem.n) + 1, 0
@@ -69,7 +70,7 @@ class FullyCorrective:
         if self._epochs > PATIENCE:
             self._eagerness = min(2 * self._eagerness, len(self._forest.size))
         orders = self._orders[:EASING_SWEEPS] if len(self._easing) else self._orders
-        lams = np.concatenate([self._easing, np.full(MAX_SWEEPS + 1, problem.lam)])
+        lams = np.concatenate([self._easing, self._true_lams])
         state = self._forest, self._masses, self._scratch
         dry = sweep(*state, problem.a, problem.columns, self._shortlists, orders, lams, self._eagerness)
         self._easing = self._easing[:0] if dry else self._easing[EASING_SWEEPS:]
@@ -77,7 +78,7 @@ class FullyCorrective:
     def certify(self) -> Certificate:
         # The forest's own potentials: (T 1 - a) / lam loses digits at tiny lam.
         certificate = certify(self._problem, self._entries(), self._forest.potential[: self._problem.m].copy())
-        _expire(self._shortlists, certificate.best_rows)
+        self._shortlists.best[:] = certificate.best_rows
         return certificate
 
     def _entries(self) -> Entries:
@@ -125,12 +126,3 @@ def _list_edges(forest: Forest, m: int, plan: Entries) -> int:
             plan.flows[count], plan.costs[count] = forest.flow[node], forest.cost[node]
             count += 1
     return count
-
-
-@kernel
-def _expire(shortlists: Shortlists, best_rows: Indices) -> None:
-    for i, best in enumerate(best_rows):
-        found = False
-        for row in shortlists.rows[i]:
-            found |= row == best
-        shortlists.lives[i] *= found

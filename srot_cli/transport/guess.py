@@ -13,9 +13,9 @@ from srot_cli.runtime.threads import serial_libraries
 from srot_cli.transport.problem import Floats, Problem
 
 AXES = 3  # of a colour
-SAMPLES = 16  # rows, and columns. AXES + 2 would do, if none of them lay in a plane with the others.
+SAMPLES = 10  # rows, and columns. AXES + 2 would do, if none of them lay in a plane with the others.
 # A singular value below this share of the largest is rounding.
-NEGLIGIBLE = 1e-9
+NEGLIGIBLE = 1e-6
 
 
 def guess_potentials(problem: Problem) -> Floats:
@@ -26,7 +26,7 @@ def guess_potentials(problem: Problem) -> Floats:
         u = -X @ (b @ Y)
         for p, q in zip(*_shared_axes(a, X - a @ X, b, Y - b @ Y), strict=True):
             u += _potential_on_a_line(a, p, b, -q)
-    return np.asarray((u - u.mean()) * problem.largest_cost)
+    return (u - u.sum() / len(u)) * problem.largest_cost
 
 
 def _factors(problem: Problem) -> tuple[Floats, Floats]:
@@ -40,7 +40,8 @@ def _factors(problem: Problem) -> tuple[Floats, Floats]:
 
 def _shared_axes(a: Floats, X: Floats, b: Floats, Y: Floats) -> tuple[Floats, Floats]:
     """P and Q, with P' Q = X Y', whose rows are uncorrelated under a and under b. Only the widest AXES are kept."""
-    x_root, y_root = (np.asarray(np.linalg.qr(np.sqrt(w)[:, None] * side, "r")) for w, side in ((a, X), (b, Y)))
+    variances, directions = np.linalg.eigh(np.array([a * X.T @ X, b * Y.T @ Y]))
+    x_root, y_root = np.sqrt(np.abs(variances))[..., None] * directions.mT
     left, values, right = np.linalg.svd(x_root @ y_root.T)
     count = min(AXES, int((values > NEGLIGIBLE).sum()))
     return right[:count] @ y_root @ X.T / values[:count, None], left.T[:count] @ x_root @ Y.T
@@ -48,8 +49,9 @@ def _shared_axes(a: Floats, X: Floats, b: Floats, Y: Floats) -> tuple[Floats, Fl
 
 def _potential_on_a_line(a: Floats, p: Floats, b: Floats, q: Floats) -> Floats:
     """The optimal u, up to a shift, for the costs -p_j q_i."""
-    rows, columns = np.argsort(p), np.argsort(q)
-    slopes = np.interp(np.cumsum(a[rows[:-1]]), np.cumsum(b[columns]) - b[columns] / 2, q[columns])
+    rows, columns = p.argsort(), q.argsort()
+    p, b = p[rows], b[columns]
+    slopes = np.interp(a[rows[:-1]].cumsum(), b.cumsum() - b / 2, q[columns])
     u = np.zeros(len(p))
-    u[rows[1:]] = np.cumsum(slopes * np.diff(p[rows]))
+    u[rows[1:]] = (slopes * (p[1:] - p[:-1])).cumsum()
     return u

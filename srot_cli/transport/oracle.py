@@ -17,10 +17,14 @@ def best_row(column: Floats, u: Floats, upcoming: Floats) -> int:
     whole = len(column) - len(column) % LANES
     best, least = 0, column[0] + u[0]
     if whole:
-        for j in lane_winners(column, u, upcoming, 0, whole)[0]:
-            gradient = column[j] + u[j]
-            if gradient < least or (gradient == least and j < best):
-                best, least = j, gradient
+        # Two passes with no branch: in a short column, mispredicted ones would cost more than the lanes do.
+        winners, best = lane_winners(column, u, upcoming, 0, whole)[0], whole
+        for lane in range(LANES):
+            row = np.uintp(winners[lane])
+            least = min(least, column[row] + u[row])
+        for lane in range(LANES):
+            row = np.uintp(winners[lane])
+            best = min(best, winners[lane] + whole * (column[row] + u[row] > least))
     for j in range(whole, len(column)):
         if column[j] + u[j] < least:
             best, least = j, column[j] + u[j]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,7 +37,7 @@ class Problem:
     lam: float
     largest_cost: float  # in magnitude, or 1 if all are 0
 
-    @property
+    @cached_property
     def floor(self) -> float:
         return FLOOR * self.largest_cost * float(self.b.sum())
 
@@ -101,4 +102,4 @@ def _copy_columns(C: Floats, first: int, stop: int, columns: Floats) -> None:
     for top in range(0, len(C), _CACHE_LINE):
         for i in range(first, stop):
             for j in range(top, min(top + _CACHE_LINE, len(C))):
-                columns[i, j] = C[j, i]
+                columns[np.uintp(i), np.uintp(j)] = C[np.uintp(j), np.uintp(i)]

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from srot_cli.runtime.progress import Epoch
-from srot_cli.transport.certificate import Certificate
+from srot_cli.transport.certificate import Certificate, Entries
 from srot_cli.transport.exact import FullyCorrective
 from srot_cli.transport.frank_wolfe import BlockFrankWolfe, FrankWolfe
 from srot_cli.transport.gradient import ProjectedGradient
@@ -108,9 +108,9 @@ class Run:
             self._progress(epoch)
 
     def _solution(self) -> Solution:
-        certificate, shape = self._certificate, (self._problem.m, self._problem.n)
-        entries, u, v = certificate.plan.entries(), certificate.u, certificate.v
-        plan = csr_array((entries.flows, (entries.rows, entries.columns)), shape=shape)
+        certificate = self._certificate
+        u, v = certificate.u, certificate.v
+        plan = _by_rows(certificate.plan.entries(), self._problem.m, self._problem.n)
         return Solution(
             plan=plan.T.tocsr() if self._transposed else plan,
             objective=certificate.objective,
@@ -122,6 +122,13 @@ class Run:
             potentials=(-v, -u) if self._transposed else (u, v),
             history=tuple(self._history),
         )
+
+
+def _by_rows(plan: Entries, m: int, n: int) -> csr_array:
+    """SciPy's own conversion makes and checks three arrays, which shows in the time of a small problem."""
+    order = (plan.rows * n + plan.columns).argsort()
+    starts = plan.rows[order].searchsorted(np.arange(m + 1))
+    return csr_array((plan.flows[order], plan.columns[order], starts), shape=(m, n))
 
 
 def load_kernels(settings: SolverSettings) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from srot_cli.runtime.compiled import as_index, kernel
+from srot_cli.runtime.compiled import as_index, helper, kernel
 from srot_cli.transport.correction import Masses, Scratch, correct
 from srot_cli.transport.forest import Forest, Nodes
 from srot_cli.transport.oracle import fill_shortlist
@@ -23,6 +23,7 @@ class Shortlists(NamedTuple):
     rows: Nodes
     costs: Floats
     lives: Indices  # how many more visits each may serve before it is renewed
+    best: Indices  # each column's best row at the last gap check
 
 
 @kernel
@@ -38,6 +39,7 @@ def sweep(
     eagerness: int,
 ) -> bool:
     """Sweep k visits the columns in `orders[k]`, at `lams[k]`. If they run dry, the forest is left at the true lam."""
+    _expire(shortlists)
     most = 0
     for k in range(len(orders)):
         eased = Masses(masses.weight, masses.m, lams[k])
@@ -48,6 +50,15 @@ def sweep(
         if dry:
             return True
     return False
+
+
+@helper
+def _expire(shortlists: Shortlists) -> None:
+    for i, best in enumerate(shortlists.best):
+        found = False
+        for row in shortlists.rows[i]:
+            found |= row == best
+        shortlists.lives[i] *= found
 
 
 @kernel
