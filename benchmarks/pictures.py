@@ -17,7 +17,7 @@ from skimage.util import view_as_blocks
 
 import srot_cli
 from benchmarks.measure import heading, row
-from srot_cli.looks.levels import Pixels
+from srot_cli.color.levels import Pixels
 
 Method = Callable[[Pixels, Pixels], Pixels]
 

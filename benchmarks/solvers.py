@@ -11,9 +11,10 @@ import ot
 
 import srot_cli
 from benchmarks.measure import Bench, Cost, Work, call, heading, medians, ratio_heading, ratio_row, row
-from srot_cli import pipeline
-from srot_cli.looks.grade import WHOLE
-from srot_cli.looks.levels import Weights
+from srot_cli.color.grade import WHOLE
+from srot_cli.color.levels import Weights
+from srot_cli.pipeline import grading
+from srot_cli.pipeline.surveying import read_and_survey
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import Settings
 from srot_cli.transport.settings import Solver
@@ -36,7 +37,8 @@ def palette_problem(bench: Bench, size: int) -> Problem:
     order, and with the costs by rows, which srot's time includes transposing.
     """
     settings, observer = Settings.from_options({"source_colors": size, "reference_colors": size}), Observer()
-    layer = pipeline.read_and_match(bench.source, bench.reference, None, settings, observer)[1].layers[WHOLE]
+    _, *surveys = read_and_survey(bench.source, bench.reference, None, settings, observer)
+    layer = grading.match(surveys[0], surveys[1], settings, observer).layers[WHOLE]
     rng = np.random.default_rng(0)
     rows, columns = (rng.permutation(len(side.shares)) for side in (layer.source, layer.reference))
     cost = layer.cost()[np.ix_(rows, columns)]

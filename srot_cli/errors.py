@@ -56,10 +56,16 @@ def describe(error: BaseException) -> str:
     return " ".join(str(error).split()) or type(error).__name__
 
 
+def unexpected(error: BaseException) -> str:
+    """A bug of srot's own as one line."""
+    return f"unexpected {type(error).__name__}: {describe(error)}; PYTHONDEVMODE=1 shows where"
+
+
 def require_choice(option: str, value: object, choices: Any) -> None:
-    """Check `value` against a `Literal` type."""
-    if value not in get_args(choices):
-        raise OptionError(option, f"must be one of {', '.join(get_args(choices))}, not {value!r}")
+    """Check `value` against a `Literal` type, or the keys of a table."""
+    names = get_args(choices) or tuple(choices)
+    if value not in names:
+        raise OptionError(option, f"must be one of {', '.join(names)}, not {value!r}")
 
 
 def require_number(option: str, value: object, low: float, high: float = math.inf, *, whole: bool = False) -> None:

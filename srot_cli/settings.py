@@ -18,10 +18,11 @@ FileName: TypeAlias = str | os.PathLike[str]
 ImageLike: TypeAlias = "FileName | bytes | BinaryIO | Image | NDArray[Any]"
 Remap = Literal["smooth", "palette"]
 Role = Literal["source", "reference"]
-Way = Literal["colors", "content", "scene"]
 Kind = Literal["video", "raw"]
 
 MAX_COLORS = 8192
+#: The ways of matching, and what the help says of each. Its code is the module of that name in `matching/ways/`.
+WAYS = {"colors": "all the reference's", "content": "sky to sky", "scene": "two shots of one thing"}
 
 _MARKUP = "source_mask", "reference_mask", "source_regions", "reference_regions"
 
@@ -37,53 +38,49 @@ class Side:
 
     role: Role
     colors: int
+    space: str | None
     mask: ImageLike | None = None
     regions: ImageLike | None = None
 
 
 @dataclass(frozen=True)
 class MatchSettings:
-    match: Way = "colors"
+    match: str = "colors"
     add_reference: Sequence[ImageLike] = ()
     source_regions: ImageLike | None = None
     reference_regions: ImageLike | None = None
     source_mask: ImageLike | None = None
     reference_mask: ImageLike | None = None
+    source_space: str | None = None
+    reference_space: str | None = None
     source_colors: int = 256
     reference_colors: int = 256
     seed: int = SolverSettings.seed
 
     def __post_init__(self) -> None:
-        require_choice("match", self.match, Way)
+        require_choice("match", self.match, WAYS)
         require_number("source_colors", self.source_colors, 1, MAX_COLORS, whole=True)
         require_number("reference_colors", self.reference_colors, 1, MAX_COLORS, whole=True)
         object.__setattr__(self, "add_reference", _as_tuple(self.add_reference))
         if self.source_regions is None and self.reference_regions is not None:
             raise OptionError("reference_regions", "needs --source-regions, to say where each region goes")
-        if self.source_regions is not None:
-            if self.reference_regions is None:
-                raise OptionError("source_regions", "needs --reference-regions, to say what each region takes")
-            if self.match != "colors":
-                raise OptionError("source_regions", f"and --match {self.match} both say what goes where; give one")
-            if self.add_reference:
-                raise OptionError("add_reference", "does not apply with regions, which mark one reference")
+        if self.source_regions is not None and self.reference_regions is None:
+            raise OptionError("source_regions", "needs --reference-regions, to say what each region takes")
 
     @property
     def source(self) -> Side:
-        return Side("source", self.source_colors, self.source_mask, self.source_regions)
+        return Side("source", self.source_colors, self.source_space, self.source_mask, self.source_regions)
 
     @property
     def reference(self) -> Side:
-        return Side("reference", self.reference_colors, self.reference_mask, self.reference_regions)
+        return Side(
+            "reference", self.reference_colors, self.reference_space, self.reference_mask, self.reference_regions
+        )
 
     @property
     def added_reference(self) -> Side:
         """The mask fits the first reference alone."""
-        return Side("reference", self.reference_colors)
-
-    @property
-    def has_layers(self) -> bool:
-        return self.match == "content" or self.source_regions is not None
+        return Side("reference", self.reference_colors, self.reference_space)
 
     @property
     def inputs(self) -> list[ImageLike | None]:
@@ -105,23 +102,38 @@ class LookSettings:
     remap: Remap = "smooth"
     smoothness: float | None = None
     strength: float = 1.0
+    tone_strength: float = 1.0
+    color_strength: float = 1.0
     keep_luminance: bool = False
     keep_skin: bool = False
     detail: bool = False
 
     def __post_init__(self) -> None:
         require_choice("remap", self.remap, Remap)
-        require_number("strength", self.strength, 0, 1)
+        for option in ("strength", "tone_strength", "color_strength"):
+            require_number(option, getattr(self, option), 0, 1)
+        if self.keep_luminance and self.tone_strength not in (0, 1):
+            raise OptionError("tone_strength", "contradicts --keep-luminance, which is --tone-strength 0")
         if self.smoothness is not None:
             require_number("smoothness", self.smoothness, 0)
             if self.remap != "smooth":
                 raise OptionError("smoothness", "applies only to the smooth remap")
+
+    @property
+    def tone(self) -> float:
+        return 0.0 if self.keep_luminance else self.tone_strength
+
+    @property
+    def changes_anything(self) -> bool:
+        return self.strength > 0 and max(self.tone, self.color_strength) > 0
 
 
 @dataclass(frozen=True)
 class FileSettings:
     format: str | None = None
     quality: int | None = None
+    output_space: str | None = None
+    lut_output: str | None = None
     strip_metadata: bool = False
     lut: FileName | None = None
     lut_size: int | None = None
@@ -171,17 +183,6 @@ class Settings:
             for group in _GROUPS
         ]
         return cls(*groups)
-
-    @property
-    def beyond_a_table(self) -> list[str]:
-        """What was asked for that one colour table cannot hold, and what becomes of it."""
-        effects = {
-            "the source mask, so it changes the whole picture": self.matching.source_mask is not None,
-            "layers, so it is the one table that comes nearest": self.matching.has_layers,
-            "--detail, so it has the colours alone": self.look.detail,
-            "the hard steps of --remap palette, so it softens them": self.look.remap == "palette",
-        }
-        return [effect for effect, asked_for in effects.items() if asked_for]
 
 
 _GROUPS = MatchSettings, SolverSettings, LookSettings, FileSettings, BatchSettings

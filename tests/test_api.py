@@ -76,7 +76,7 @@ def test_transfer_refuses_other_arrays(array):
 
 
 def test_keywords_are_the_long_options():
-    flags = options.ALL.keys() - options.REPORTING.keys() - options.MANY.keys()
+    flags = options.ALL.keys() - options.REPORTING.keys() - options.MANY.keys() - options.CONVERSION.keys()
     assert TransferOptions.__optional_keys__ == flags
     with pytest.raises(TypeError, match="strenght"):
         srot_cli.transfer("a.png", "b.png", strenght=1)

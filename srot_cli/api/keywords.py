@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
-from srot_cli.settings import FileName, ImageLike, Remap, Settings, Way
+from srot_cli.settings import FileName, ImageLike, Remap, Settings
 from srot_cli.transport.settings import Relax, Sampling, Solver, Step
 
 
 class _Controls(TypedDict, total=False):
     source_mask: ImageLike | None
+    source_space: str | None
     strength: float
+    tone_strength: float
+    color_strength: float
     keep_luminance: bool
     keep_skin: bool
     detail: bool
@@ -21,17 +24,19 @@ class _Controls(TypedDict, total=False):
 class _Output(TypedDict, total=False):
     format: str | None
     quality: int | None
+    output_space: str | None
     strip_metadata: bool
 
 
 class FitOptions(_Controls, total=False):
-    match: Way
+    match: str
     add_reference: ImageLike | Sequence[ImageLike] | None
     source_regions: ImageLike | None
     reference_regions: ImageLike | None
     source_colors: int
     reference_colors: int
     reference_mask: ImageLike | None
+    reference_space: str | None
     seed: int
     lam: float
     solver: Solver
@@ -46,7 +51,7 @@ class FitOptions(_Controls, total=False):
 
 
 class ApplyOptions(_Controls, _Output, total=False):
-    pass
+    lut_output: str | None
 
 
 class TransferOptions(FitOptions, _Output, total=False):

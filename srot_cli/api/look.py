@@ -3,25 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from srot_cli.api.keywords import ApplyOptions, FitOptions, settings_from
 from srot_cli.runtime.progress import Epoch, Observer
 from srot_cli.settings import FileName, FileSettings, ImageLike
 
 if TYPE_CHECKING:
-    from srot_cli.looks.levels import Pixels
-    from srot_cli.looks.lut import Lut
+    from srot_cli.color.encoding import Encoding
+    from srot_cli.color.levels import Pixels
+    from srot_cli.color.lut import Lut
 
 
 class Look:
     """One colour table with its colour space, from `fit` or `Look.load`. It pickles."""
 
-    def __init__(self, lut: Lut, warnings: tuple[str, ...] = (), size: int | None = None) -> None:
-        self._lut, self._size = replace(lut, managed=True), size
+    def __init__(
+        self, lut: Lut, warnings: tuple[str, ...] = (), size: int | None = None, source: Encoding | None = None
+    ) -> None:
+        self._lut, self._size, self._source = lut, size, source
         #: What the command would have printed while it made, read, saved or applied this look, each once.
         self.warnings = warnings
+
+    def __getstate__(self) -> dict[str, Any]:
+        from srot_cli.color.plain import to_plain
+
+        return {"format": 3, "parts": to_plain((self._lut, self.warnings, self._size, self._source))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from srot_cli.color.plain import from_plain
+
+        if "format" in state:
+            self._lut, self.warnings, self._size, self._source = from_plain(state["parts"])
+        else:
+            from srot_cli.looks import migrated
+
+            vars(self).update(state, _lut=migrated(state["_lut"]), _source=None)
 
     @classmethod
     def load(cls, name: FileName) -> Look:
@@ -34,12 +51,12 @@ class Look:
     def save(self, name: FileName, *, lut_size: int | None = None) -> None:
         """Write the look in the format that the name's extension picks."""
         from srot_cli.files.destinations import check_destinations
-        from srot_cli.files.luts.formats import write_lut
+        from srot_cli.files.luts.formats import export_size, write_lut
 
-        settings = FileSettings(lut=name, lut_size=self._size if lut_size is None else lut_size)
+        settings = FileSettings(lut=name, lut_size=lut_size)
         check_destinations(None, [], settings)
-        observer = Observer()
-        write_lut(name, self._lut, settings.lut_size, observer.warn)
+        observer, size = Observer(), lut_size or (self._size and export_size(name, None, self._size))
+        write_lut(name, self._lut, size, observer.warn, self._source)
         self._keep_warnings(observer)
 
     def apply(self, photo: ImageLike, *, output: FileName | None = None, **options: Unpack[ApplyOptions]) -> Pixels:
@@ -48,13 +65,13 @@ class Look:
         A photo in another colour space gets the same change of colour, and stays in its own space.
         A clip is written to `output`, and its first frame is returned.
         """
-        from srot_cli import painting
         from srot_cli.files.destinations import check_destinations
+        from srot_cli.pipeline.apply import apply
 
         settings = settings_from(options, ApplyOptions, "apply")
         check_destinations(output, [photo, *settings.matching.inputs], settings.files)
         observer = Observer()
-        pixels = painting.apply(self._lut, photo, output, settings, observer)
+        pixels = apply(self._lut, photo, output, settings, observer)
         self._keep_warnings(observer)
         return pixels
 
@@ -73,11 +90,14 @@ def fit(
 
     What varies by place is not part of a look, and its `warnings` say what was left out.
     """
-    from srot_cli import pipeline
+    from srot_cli.pipeline import grading
+    from srot_cli.pipeline.surveying import read_and_survey
 
     settings = settings_from(options, FitOptions, "fit")
     observer = Observer(progress)
-    _, match = pipeline.read_and_match(source, reference, None, settings, observer)
-    grade = pipeline.fit(pipeline.solve(match, settings, observer), settings, observer)
-    left_out = (f"a look cannot hold {effect}" for effect in settings.beyond_a_table)
-    return Look(grade.single, (*observer.warnings, *left_out), settings.files.lut_size)
+    subject, ours, theirs = read_and_survey(source, reference, None, settings, observer)
+    solved = grading.solve(grading.match(ours, theirs, settings, observer), settings, observer)
+    lut = grading.fit(solved, settings, observer, single=True).single
+    assert lut
+    left_out = (f"a look cannot hold {effect}" for effect in grading.beyond_a_table(settings))
+    return Look(lut, (*observer.warnings, *left_out), settings.files.lut_size, subject.encoding)

@@ -12,7 +12,7 @@ from srot_cli.settings import FileName, ImageLike
 from srot_cli.transport.solution import Solution
 
 if TYPE_CHECKING:
-    from srot_cli.looks.levels import Pixels
+    from srot_cli.color.levels import Pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +36,14 @@ def transfer(
     """Give `source` the colours of `reference`.
 
     Each is the path of a picture or a clip, a file's bytes, a binary file object, a Pillow image, or an
-    H x W x 3 or H x W x 4 array of uint8 or uint16; neither is changed. `options` are those of
-    `srot transfer`, such as `lam=1e-7` or `match="content"`.
+    H x W x 3 or H x W x 4 array of uint8 or uint16, or of floats if `source_space` or `reference_space` names their
+    space; neither is changed. `options` are those of `srot transfer`, such as `lam=1e-7` or `match="content"`.
     Files are written only if `output` or `lut` names one. `progress` is called after each epoch.
 
     Raises `SrotError`, which for a bad argument is also a `ValueError`.
     """
-    from srot_cli import pipeline
     from srot_cli.files.destinations import check_destinations
+    from srot_cli.pipeline import transfer as pipeline
 
     settings, observer = settings_from(options, TransferOptions, "transfer"), Observer(progress)
     check_destinations(output, [source, reference, *settings.matching.inputs], settings.files)

@@ -146,7 +146,7 @@ def _serve(pipe: Connection, lifeline: Connection, threads: int, preload: Sequen
     compile_listeners.append(lambda: pipe.send(_COMPILING))
     signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=_leave).start())
     threading.Thread(target=_leave, args=(lifeline,), daemon=True).start()
-    for module in ("srot_cli.batch.jobs", *preload):  # while there is no job yet
+    for module in preload:  # while there is no job yet
         importlib.import_module(module)
     with contextlib.suppress(EOFError, OSError):
         while True:

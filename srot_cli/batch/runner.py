@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Self
@@ -11,9 +12,9 @@ from srot_cli.batch.cluster import ClusterWorkers
 from srot_cli.batch.listing import Item, list_items
 from srot_cli.batch.local import LocalWorkers, worker_count
 from srot_cli.batch.workers import Job, Outcome, Workers
+from srot_cli.color.encoding import Encoding
 from srot_cli.errors import FileError, SrotError, UsageError
 from srot_cli.files.destinations import check_names
-from srot_cli.files.records import UNSOLVED, failure_record
 from srot_cli.files.safety import (
     STREAM,
     check_replaceable,
@@ -22,6 +23,7 @@ from srot_cli.files.safety import (
     is_pipe_or_device,
     make_folder,
 )
+from srot_cli.pipeline.records import UNSOLVED, failure_record
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import FileName, Settings
 
@@ -44,7 +46,11 @@ class Runner:
 
         `preload` names the slow modules that the jobs will need, for local workers to import as they start.
         """
-        batch = settings.batch
+        batch, matching = settings.batch, settings.matching
+        spaces = {"source_space": matching.source_space, "reference_space": matching.reference_space}
+        for option, name in (spaces | {"lut_output": settings.files.lut_output}).items():
+            if name is not None:  # a wrong name is one error, not one for each file
+                Encoding.asked(option, name)
         others = [*others, *filter(is_file_name, settings.matching.inputs)]
         if STREAM in (*sources, *others, folder):
             raise UsageError("stdin and stdout (-) serve one picture, not many")
@@ -79,13 +85,19 @@ class Runner:
         self._workers.close()
 
     def job(self, subject: str, function: str, *arguments: Any) -> Job:
-        return Job(subject, function, (*arguments, self._settings))
+        return Job(subject, function, arguments, self._settings)
 
     def attempt(self, jobs: Iterable[Job]) -> Iterator[Outcome]:
         for outcome in self._workers.run(jobs):
             for warning in outcome.warnings:
                 self._observer.warn(warning)
+            if sys.flags.dev_mode:
+                sys.stderr.write(outcome.trace)
             yield outcome
+
+    def result(self, subject: str, function: str, *arguments: Any) -> Any:
+        """Of one job that the batch cannot do without."""
+        return next(self.attempt([self.job(subject, function, *arguments)])).require()
 
     def write_each(self, function: str, arguments_for: Callable[[Item], tuple[Any, ...]]) -> None:
         """Call function(source, *arguments, output) for each pending file. `arguments_for` may refuse one."""

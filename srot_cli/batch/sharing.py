@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
-from srot_cli import pipeline
 from srot_cli.batch.listing import Item, ReferenceFolder
 from srot_cli.batch.runner import Runner
 from srot_cli.batch.workers import Outcome
+from srot_cli.color.encoding import Encoding
 from srot_cli.errors import FileError
 from srot_cli.matching.histogram import Histogram
 from srot_cli.matching.palette import Palette
-from srot_cli.matching.scene.overlap import Overlap, pooled
 from srot_cli.matching.survey import Survey, pool
+from srot_cli.pipeline.grading import export
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import Settings
 
@@ -22,22 +21,18 @@ _MOST_GUIDES = 32  # references whose palettes guide the colours that no pair sh
 
 def share_one_look(runner: Runner, reference: str | ReferenceFolder, settings: Settings, observer: Observer) -> None:
     """Files that are skipped still count, so that a resumed batch gets the same look."""
-
-    def done(subject: str, function: str, *arguments: Any) -> Any:
-        return next(runner.attempt([runner.job(subject, function, *arguments)])).require()
-
     partners: dict[Item, str | Survey[Palette]] = {}
     if isinstance(reference, str):
         observer.stage("Clustering the reference")
-        palette = done(reference, "survey_reference", runner.path(reference))
-        if settings.matching.match == "scene":
-            partners |= dict.fromkeys(runner.items, palette)
+        palette = runner.result(reference, "jobs.survey_reference", runner.path(reference))
+        partners |= dict.fromkeys(runner.items, palette)
     else:
         partners |= {item: runner.path(path) for item, path in _namesakes(runner.items, reference, observer).items()}
 
     observer.begin_files("Reading", len(runner.items))
     jobs = (
-        runner.job(item.source, "survey_source", runner.path(item.source), partners.get(item)) for item in runner.items
+        runner.job(item.source, "jobs.survey_source", runner.path(item.source), partners.get(item))
+        for item in runner.items
     )
     tally, looks = _Tally(observer), []
     if sources := pool(tally.sources(runner.items, runner.attempt(jobs)), settings.matching.source):
@@ -45,14 +40,14 @@ def share_one_look(runner: Runner, reference: str | ReferenceFolder, settings: S
         if not isinstance(reference, str):
             if not (references := pool(tally.references, settings.matching.reference)):
                 tally.space_of[next(iter(partners))].require()  # no pair could be read, and this says why
-            palette = done("the references", "cluster_references", references)
-        arguments = "the shared look", "shared_look", sources, palette, tally.overlap
+            palette = runner.result("the references", "jobs.survey_reference", references)
+        arguments = "the shared look", "jobs.shared_look", sources, palette
         looks = [each.require() for each in runner.attempt(runner.job(*arguments, space) for space in tally.spaces)]
-        pipeline.export(looks[0][0], settings, observer)
+        export(looks[0][0], tally.stored[0], settings, observer)
         for item in tally.unaligned:
-            effect = "learnt without it" if tally.overlap else "only estimated from the colours"
+            effect = "learnt without it" if sources.findings else "only estimated from the colours"
             observer.warn(f"{item.source}: does not overlap its reference, so the look is {effect}")
-    runner.write_each("paint", lambda item: looks[tally.space_of[item].require()])
+    runner.write_each("jobs.paint", lambda item: looks[tally.space_of[item].require()])
 
 
 def _namesakes(items: list[Item], folder: ReferenceFolder, observer: Observer) -> dict[Item, str]:
@@ -76,9 +71,9 @@ class _Tally:
 
     def __init__(self, observer: Observer) -> None:
         self._observer = observer
-        self.spaces: list[bytes | None] = []  # the sources' profiles; their colours are pooled in the first
+        self.spaces: list[Encoding] = []  # that the sources are worked on in; their colours are pooled in the first
+        self.stored: list[Encoding] = []  # of the first source of each
         self.space_of: dict[Item, Outcome] = {}
-        self.overlap: Overlap | None = None
         self.references: list[Survey[Histogram]] = []
         self.unaligned: list[Item] = []
 
@@ -88,11 +83,12 @@ class _Tally:
             self.space_of[item] = outcome
             if outcome.error:
                 continue
-            source, overlap, reference = outcome.value
-            self.spaces.extend({source.profile} - {*self.spaces})
-            self.space_of[item] = Outcome(self.spaces.index(source.profile))
-            self.overlap = pooled(filter(None, [self.overlap, overlap]))
-            if reference and not overlap:
+            source, stored, reference = outcome.value
+            if source.encoding not in self.spaces:
+                self.spaces.append(source.encoding)
+                self.stored.append(stored)
+            self.space_of[item] = Outcome(self.spaces.index(source.encoding))
+            if reference and not source.findings:
                 self.unaligned.append(item)
             if reference and len(self.references) < _MOST_GUIDES:
                 self.references.append(reference)

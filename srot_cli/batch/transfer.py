@@ -9,36 +9,36 @@ from srot_cli.batch.listing import ReferenceFolder
 from srot_cli.batch.runner import Runner
 from srot_cli.errors import OptionError
 from srot_cli.files.safety import STREAM
-from srot_cli.files.surveys import open_references
 from srot_cli.matching import KMEANS
+from srot_cli.matching.ways import way_for
+from srot_cli.pipeline.reading import open_references
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import Settings
 
 
 def transfer_all(sources: Sequence[str], reference: str, folder: str, settings: Settings, observer: Observer) -> None:
-    batch, by_name = settings.batch, None
+    batch, way, by_name = settings.batch, way_for(settings.matching), None
     if settings.files.lut is not None and not batch.shared_look:
         raise OptionError("lut", "needs --shared-look, since otherwise each file has a look of its own")
     if os.path.isdir(reference):
-        if batch.shared_look and settings.matching.match != "scene":
+        if batch.shared_look and not way.learns_from_pairs:
             raise OptionError(
                 "shared_look", "needs one reference, not a folder of them; or --match scene, to learn from pairs"
             )
         by_name = ReferenceFolder(reference, batch.recursive, folder, batch.include)
     elif reference != STREAM:
-        open_references(reference, settings.matching, settings.files, observer.warn)  # checks the headers
+        open_references(reference, settings, observer.warn)  # checks the headers
 
+    way.prepare(observer)
     references = by_name.paths if by_name else [reference]
-    with Runner(sources, references, folder, settings, observer, preload=[KMEANS]) as runner:
+    with Runner(sources, references, folder, settings, observer, preload=["srot_cli.batch.jobs", KMEANS]) as runner:
         if batch.shared_look and (runner.pending or settings.files.lut is not None):
             from srot_cli.batch.sharing import share_one_look
 
             share_one_look(runner, by_name or reference, settings, observer)
         elif by_name:
-            runner.write_each("transfer", lambda item: (runner.path(by_name.reference_for(item)),))
+            runner.write_each("jobs.transfer", lambda item: (runner.path(by_name.reference_for(item)),))
         else:
             observer.stage("Clustering the reference")
-            palette = next(
-                runner.attempt([runner.job(reference, "survey_reference", runner.path(reference))])
-            ).require()
-            runner.write_each("transfer", lambda _: (palette,))
+            palette = runner.result(reference, "jobs.survey_reference", runner.path(reference))
+            runner.write_each("jobs.transfer", lambda _: (palette,))

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import pkgutil
 import time
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from srot_cli.errors import DiskFullError, SrotError, describe
+from srot_cli.errors import DiskFullError, SrotError, describe, unexpected
+from srot_cli.files.safety import is_file_name
 from srot_cli.runtime.progress import Observer
+from srot_cli.settings import Settings
 
 #: How many jobs each worker may run ahead of the oldest unfinished one. This bounds the results held.
 LEAD = 8
@@ -16,7 +20,7 @@ LEAD = 8
 
 @dataclass(frozen=True)
 class Job:
-    """Calls the function of this name in `jobs`, with an observer after the arguments.
+    """Calls a function of this package, such as "jobs.transfer", with the arguments, the settings and an observer.
 
     By name, so that only the workers pay for importing it.
     """
@@ -24,6 +28,7 @@ class Job:
     subject: str  # what to call it in an error
     function: str
     arguments: tuple[Any, ...]
+    settings: Settings
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
     disk_full: bool = False
+    trace: str = ""  # of a bug of ours
 
     def require(self) -> Any:
         if self.error:
@@ -51,14 +57,16 @@ class Workers(Protocol):
 
 
 def perform(job: Job) -> Outcome:
-    from srot_cli.batch import jobs
-
-    function: Callable[..., Any] = getattr(jobs, job.function)
+    function: Callable[..., Any] = pkgutil.resolve_name(f"{__package__}.{job.function.replace('.', ':')}")
     started, observer = time.perf_counter(), Observer()
     try:
-        value = function(*job.arguments, observer)
+        value = function(*job.arguments, job.settings, observer)
     except SrotError as error:
         return Outcome(error=str(error), disk_full=isinstance(error, DiskFullError))
-    except Exception as error:
+    except (MemoryError, OSError) as error:
         return Outcome(error=f"{job.subject}: {describe(error)}")
-    return Outcome(value, None, tuple(observer.warnings), time.perf_counter() - started)
+    except Exception as error:
+        return Outcome(error=f"{job.subject}: {unexpected(error)}", trace=traceback.format_exc())
+    files = tuple(f"{name}: " for name in (*job.arguments, *job.settings.matching.inputs) if is_file_name(name))
+    warnings = (each if each.startswith(files) else f"{job.subject}: {each}" for each in observer.warnings)
+    return Outcome(value, None, tuple(warnings), time.perf_counter() - started)

@@ -10,8 +10,8 @@ from srot_cli.cli import folders, options
 from srot_cli.cli.command import command
 from srot_cli.cli.terminal import Terminal
 from srot_cli.errors import OptionError
-from srot_cli.files.records import UNSOLVED
 from srot_cli.files.safety import STREAM, is_stream
+from srot_cli.pipeline.records import UNSOLVED
 from srot_cli.runtime.threads import in_background
 from srot_cli.settings import BatchSettings, Settings
 
@@ -24,6 +24,8 @@ srot apply hald.png shoot -o graded --strength 0.6
 
 @command(
     "source_mask",
+    "source_space",
+    *options.CONVERSION,
     *options.without(options.LOOK, "remap", "smoothness"),
     *options.without(options.MANY, "shared_look"),
     *options.FILES,
@@ -42,12 +44,12 @@ def run(
     if _names_one_file(output, sources):
         _apply_to_one(lut, sources[0], output, settings, terminal, started)
         return
-    from srot_cli.batch import jobs
+    from srot_cli.batch import lut_jobs
     from srot_cli.batch.runner import Runner
 
-    jobs.load_lut(lut, terminal)  # a bad LUT is one error, not one for each picture
-    with Runner(sources, [lut], output, settings, terminal) as runner:
-        runner.write_each("apply_lut", lambda _: (runner.path(lut),))
+    lut_jobs.load_lut(lut, terminal)  # a bad LUT is one error, not one for each picture
+    with Runner(sources, [lut], output, settings, terminal, preload=[lut_jobs.__name__]) as runner:
+        runner.write_each("lut_jobs.apply_lut", lambda _: (runner.path(lut),))
     terminal.say_files(output, time.perf_counter() - started)
 
 
@@ -62,8 +64,8 @@ def _names_one_file(output: str, sources: list[str]) -> bool:
 
 
 def _apply_to_one(lut: str, source: str, output: str, settings: Settings, terminal: Terminal, started: float) -> None:
-    from srot_cli.files.clips import open_source
     from srot_cli.files.safety import check_outputs
+    from srot_cli.pipeline.reading import open_source
 
     if settings.batch != BatchSettings():
         raise OptionError("output", "must be a folder to use the options for many files")
@@ -71,13 +73,13 @@ def _apply_to_one(lut: str, source: str, output: str, settings: Settings, termin
     check_outputs([output], inputs)
     # A large photo takes as long to decode as the rest takes to import.
     reading = in_background(lambda: open_source(source, output, settings, terminal.warn).read())
-    from srot_cli import painting
     from srot_cli.files.destinations import check_destinations
     from srot_cli.files.luts.formats import read_lut
+    from srot_cli.pipeline.apply import apply_to
 
     check_destinations(output, inputs, settings.files)
     look = read_lut(lut, terminal.warn)
-    painting.apply_to(reading.result(), look, output, settings, terminal)
+    apply_to(reading.result(), look, output, settings, terminal)
     seconds = time.perf_counter() - started
     terminal.say("Wrote ", f"{'stdout' if output == STREAM else output} in {seconds:.1f} s")
     terminal.emit(

@@ -8,7 +8,7 @@ import typer
 from srot_cli.cli import options, values
 from srot_cli.cli.command import command
 from srot_cli.cli.terminal import Terminal
-from srot_cli.files.records import UNSOLVED
+from srot_cli.pipeline.records import UNSOLVED
 from srot_cli.settings import Settings
 
 EXAMPLES = """
@@ -17,10 +17,10 @@ srot convert hald.png half.cube --lut-size 33 --strength 0.5
 srot convert profile.xmp video.cube --space srgb
 """
 
-_SPACE = "srgb, p3, adobe-rgb, rec2020 or prophoto. A LUT that records another colour space is converted."
+_SPACE = "srgb, p3, adobe-rgb, rec2020, prophoto, hlg, pq or linear. A LUT that records another space is converted."
 
 
-@command("strength")
+@command("strength", "tone_strength", "color_strength")
 def run(
     source: Annotated[str, typer.Argument(metavar="IN", help="A .cube, .3dl or .xmp file, or a LUT image.")],
     output: Annotated[str, typer.Argument(metavar="OUT", help="The .cube, .3dl, .xmp or Hald .png to write.")],
@@ -36,7 +36,7 @@ def run(
     started = time.perf_counter()
     asked = None if lut_size is None else values.parse("lut_size", int, lut_size)
     terminal.stage("Converting")
-    from srot_cli.files.luts.convert import convert_lut
+    from srot_cli.pipeline.convert import convert_lut
 
     size, label = convert_lut(source, output, asked, space, settings.look, terminal.warn)
     seconds = time.perf_counter() - started

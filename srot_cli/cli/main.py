@@ -40,14 +40,15 @@ def _run() -> None:
         sys.stderr.reconfigure(errors="surrogateescape")  # a name's own bytes, whatever they are
 
     from srot_cli.cli.app import app
-    from srot_cli.cli.messages import explain, show_error
+    from srot_cli.cli.messages import show_error
+    from srot_cli.errors import unexpected
 
     try:
         app(prog_name="srot")
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        show_error(f"unexpected {type(error).__name__}: {explain(error)}; PYTHONDEVMODE=1 shows where")
+        show_error(unexpected(error))
         sys.exit(1)
     finally:
         gc.freeze()  # spares the interpreter a slow last collection

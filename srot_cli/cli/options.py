@@ -7,7 +7,7 @@ import typer
 
 from srot_cli.cli.messages import flag
 from srot_cli.cli.values import choices_of
-from srot_cli.settings import DEFAULTS, MAX_COLORS, Remap, Way
+from srot_cli.settings import DEFAULTS, MAX_COLORS, WAYS, Remap
 from srot_cli.transport.settings import Relax, Sampling, Solver, Step
 
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help="The photo or clip to recolour, or - for stdin.")]
@@ -64,12 +64,14 @@ def without(group: dict[str, Any], *names: str) -> list[str]:
 
 MATCHING = _group(
     "Matching",
-    match=_Shared(Way, "WAY", "colors (all the reference's), content (sky to sky) or scene (two shots of one thing)."),
+    match=_Shared(WAYS, "WAY", ", ".join(f"{name} ({meaning})" for name, meaning in WAYS.items()) + "."),
     add_reference=_Shared(list, "FILE", "One more reference, which counts alike. May be repeated."),
     source_regions=_Shared(str, "FILE", "A label image: each region takes its namesake's colours."),
     reference_regions=_Shared(str, "FILE", "The reference's label image."),
     source_mask=_Shared(str, "FILE", "Recolour only where this image is white, or opaque."),
     reference_mask=_Shared(str, "FILE", "Take colours only where this image is white, or opaque."),
+    source_space=_Shared(str, "NAME", "What the source's numbers mean, such as p3, hlg, linear or a camera's log."),
+    reference_space=_Shared(str, "NAME", "The same for the reference."),
     source_colors=_Shared(int, "N", f"Colours in the source's palette, up to {MAX_COLORS}.", "-m"),
     reference_colors=_Shared(int, "N", f"Colours in the reference's palette, up to {MAX_COLORS}.", "-n"),
     seed=_Shared(int, "N", "The same seed gives the same bytes."),
@@ -89,7 +91,9 @@ LOOK = _group(
     remap=_Shared(Remap, "KIND", "smooth (one smooth colour map) or palette (flat colours)."),
     smoothness=_Shared(float, "X", "Higher is gentler; lower follows the reference more closely.", default="1"),
     strength=_Shared(float, "X", "From 0, the source, to 1, the full effect."),
-    keep_luminance=_Shared(bool, "", "Change the colours but not their lightness."),
+    tone_strength=_Shared(float, "X", "From 0 to 1: how much of the change in lightness is applied."),
+    color_strength=_Shared(float, "X", "From 0 to 1: how much of the change in colour is applied."),
+    keep_luminance=_Shared(bool, "", "The same as --tone-strength 0."),
     keep_skin=_Shared(bool, "", "Skin keeps its hue, and nearly its lightness."),
     detail=_Shared(bool, "", "Keep the source's fine texture, and amplify no grain."),
 )
@@ -103,6 +107,7 @@ FILES = _group(
     quality=_Shared(
         int, "N", "1 to 100, for JPEG, WebP, AVIF, HEIC and video.", default="95; 90 for AVIF and video; 70 for HEIC"
     ),
+    output_space=_Shared(str, "NAME", "The colour space to write, such as rec709 for SDR.", default="the source's"),
     strip_metadata=_Shared(bool, "", "Drop EXIF, XMP, IPTC and DPI. The colour profile stays."),
     max_pixels=_Shared(float, "N", "Refuse larger images."),
 )
@@ -110,6 +115,9 @@ LUT = _group(
     "Output",
     lut=_Shared(str, "FILE", "Save the look as .cube, .3dl, a Hald .png or a Lightroom .xmp."),
     lut_size=_Shared(int, "N", "Points along each side of the LUT, 2 to 129.", default="33; 32 for .xmp; 64 for Hald"),
+)
+CONVERSION = _group(
+    "Look", lut_output=_Shared(str, "NAME", "The LUT converts the file's own numbers to this colour space.")
 )
 REPORTING = _group(
     "Output",
@@ -125,4 +133,4 @@ MANY = _group(
     jobs=_Shared(int, "N", "How many files to work on at once.", "-j", default="the cores"),
     scheduler=_Shared(str, "ADDRESS", "Run on this Dask cluster, over shared storage."),
 )
-ALL = MATCHING | SOLVER | LOOK | FILES | LUT | REPORTING | MANY
+ALL = MATCHING | SOLVER | LOOK | FILES | LUT | CONVERSION | REPORTING | MANY

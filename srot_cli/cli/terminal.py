@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Self
 
 from srot_cli.cli.messages import console, show, show_error
 from srot_cli.errors import FileError, OptionError, counted
-from srot_cli.files.records import failure_record
 from srot_cli.files.safety import is_stdout, writing_to
+from srot_cli.pipeline.records import failure_record
 from srot_cli.runtime.progress import Epoch, Observer, Record, compile_listeners
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from srot_cli.cli import folders, options
 from srot_cli.cli.command import command
 from srot_cli.cli.terminal import Terminal
 from srot_cli.errors import FileError, OptionError, UsageError, counted
-from srot_cli.files.records import solution_record
 from srot_cli.files.safety import STREAM
+from srot_cli.pipeline.records import solution_record
 from srot_cli.settings import Settings
 
 EXAMPLES = """
@@ -38,11 +38,11 @@ def run(
         _refuse_output_folder(output, source, settings)
     terminal.reserve_stdout(output)
     terminal.stage("Starting")
-    from srot_cli import pipeline
     from srot_cli.files.destinations import check_destinations
+    from srot_cli.pipeline.transfer import transfer
 
     check_destinations(output, [source, reference, *settings.matching.inputs], settings.files)
-    _, solved = pipeline.transfer(source, reference, output, settings, terminal)
+    _, solved = transfer(source, reference, output, settings, terminal)
     solution = solved.solution
 
     seconds, (m, n) = time.perf_counter() - started, solution.plan.shape

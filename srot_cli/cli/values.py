@@ -14,7 +14,7 @@ def american(word: str) -> str:
 
 
 def choices_of(kind: Any) -> tuple[str, ...]:
-    return get_args(kind) if get_origin(kind) is Literal else ()
+    return get_args(kind) if get_origin(kind) is Literal else tuple(kind) if isinstance(kind, dict) else ()
 
 
 def parse(option: str, kind: Any, text: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Images, colour profiles and LUT formats, and writing that cannot leave half a file."""
+"""Bytes to pixels and back, with their encoding and metadata, and writing that cannot leave half a file."""

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from srot_cli.color.encoding import SRGB, Encoding
 from srot_cli.errors import OptionError
 from srot_cli.files.images.formats import check_quality_applies, output_format
 from srot_cli.files.luts.formats import export_size
 from srot_cli.files.safety import check_outputs, check_writable
 from srot_cli.files.video.formats import chosen_container, is_clip, output_container
+from srot_cli.runtime.progress import Warn
 from srot_cli.settings import FileName, FileSettings
 
 
@@ -23,6 +25,7 @@ def check_destinations(output: FileName | None, inputs: Iterable[object], settin
 
 def check_names(outputs: Sequence[FileName], inputs: Iterable[object], settings: FileSettings) -> None:
     """All that can be known of these pictures and clips, and of the LUT, before their folder exists."""
+    asked_encoding(settings)
     pictures = [output for output in outputs if not output_container(output, settings)]
     for picture in pictures:
         output_format(picture, settings)
@@ -33,3 +36,20 @@ def check_names(outputs: Sequence[FileName], inputs: Iterable[object], settings:
         export_size(settings.lut, settings.lut_size)
     elif settings.lut_size is not None:
         raise OptionError("lut_size", "applies only when a LUT is written")
+
+
+def asked_encoding(settings: FileSettings) -> Encoding | None:
+    return None if settings.output_space is None else Encoding.asked("output_space", settings.output_space)
+
+
+def result_encoding(source: Encoding, output: FileName | None, settings: FileSettings, warn: Warn) -> Encoding:
+    """The source's own unless another is asked for, or the nearest that the output can hold."""
+    wanted = asked_encoding(settings) or source
+    wanted = source if wanted.matches(source) else wanted
+    if output is None or output_container(output, settings):
+        return wanted
+    kind = output_format(output, settings)
+    if wanted.is_hdr and wanted.curve:
+        warn(f"{output}: {kind.name} cannot hold this HDR picture, so it has the SDR view")
+        return SRGB
+    return wanted

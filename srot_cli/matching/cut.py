@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from srot_cli.looks.levels import Weights
+from srot_cli.color.levels import Weights
 
 _PRECISION = 8  # capacities are whole numbers
 

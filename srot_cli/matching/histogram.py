@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from srot_cli.looks.grouping import group_means, group_similar
-from srot_cli.looks.levels import Colors, Pixels, Weights, to_fractions, to_levels
-from srot_cli.looks.preview import opacities
+from srot_cli.color.grouping import group_means, group_similar
+from srot_cli.color.levels import Colors, Pixels, Weights, to_fractions, to_levels
+from srot_cli.color.preview import opacities
 from srot_cli.runtime.threads import strips
 
 SAMPLE_SIZE = 1 << 17

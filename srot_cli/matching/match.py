@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from srot_cli.looks.blend import Blend, Label
-from srot_cli.looks.distances import squared_distances
-from srot_cli.looks.levels import Weights
-from srot_cli.looks.pairs import Neighbours, Pairs
+from srot_cli.color.blend import Label
+from srot_cli.color.distances import squared_distances
+from srot_cli.color.levels import Weights
+from srot_cli.color.pairs import Neighbours, Pairs
 from srot_cli.matching.palette import Palette
-from srot_cli.matching.survey import Part
+from srot_cli.matching.survey import Part, Survey
 from srot_cli.matching.targets import targets
 from srot_cli.runtime.progress import Record
 from srot_cli.transport.solution import Solution
@@ -41,9 +41,7 @@ class Layer:
 @dataclass(frozen=True, eq=False)
 class Match:
     layers: dict[Label, Layer]
-    profile: bytes | None
-    blend: Blend | None = None
+    source: Survey[Palette]
     #: What the way of matching found, for the JSON record and in words.
     facts: Record = field(default_factory=dict)
     summary: str = ""
-    deep: bool = False  # whether the source has 16 bits

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srot_cli.looks.grouping import group_means
-from srot_cli.looks.levels import Colors, Weights
+from srot_cli.color.grouping import group_means
+from srot_cli.color.levels import Colors, Weights
 from srot_cli.matching import KMEANS
 from srot_cli.matching.histogram import Histogram
 from srot_cli.runtime import aside

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from srot_cli.looks.levels import Colors, Weights
-from srot_cli.looks.preview import Preview
-from srot_cli.looks.slopes import LUMA
+from srot_cli.color.levels import Colors, Weights
+from srot_cli.color.preview import Preview
+from srot_cli.color.slopes import LUMA
 from srot_cli.matching.cut import split
 from srot_cli.matching.snap import color_likelihoods, local_contrast
 

@@ -11,9 +11,9 @@ from scipy.ndimage import gaussian_filter, minimum_filter, morphological_gradien
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import splu
 
-from srot_cli.looks.blend import Blend, Label
-from srot_cli.looks.levels import Colors, Weights
-from srot_cli.looks.preview import Preview
+from srot_cli.color.blend import Blend, Label
+from srot_cli.color.levels import Colors, Weights
+from srot_cli.color.preview import Preview
 from srot_cli.runtime.threads import serial_libraries
 
 _EDGE = 6.0  # levels

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from srot_cli.looks.blend import Label
-from srot_cli.looks.pairs import Pairs
+from srot_cli.color.blend import Label
+from srot_cli.color.pairs import Pairs
 from srot_cli.matching.match import Match
 from srot_cli.runtime.progress import Epoch, Warn
 from srot_cli.transport.run import Run
@@ -39,7 +39,7 @@ class Solves:
     def solve(self, iterations: int | None = None) -> Solved:
         solutions = {label: run.solve(iterations) for label, run in self._runs.items()}
         pairs = {
-            label: replace(self._match.layers[label].pairs(solution), deep=self._match.deep)
+            label: replace(self._match.layers[label].pairs(solution), deep=self._match.source.deep)
             for label, solution in solutions.items()
         }
         return Solved(self._match, pairs, together(list(solutions.values())))

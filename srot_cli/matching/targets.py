@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csr_array
 
-from srot_cli.looks.distances import squared_distances
-from srot_cli.looks.grouping import group_means, group_similar
-from srot_cli.looks.levels import WHITE, Colors, Weights, brightest
+from srot_cli.color.distances import squared_distances
+from srot_cli.color.grouping import group_means, group_similar
+from srot_cli.color.levels import WHITE, Colors, Weights, brightest
 from srot_cli.matching.palette import Palette
 from srot_cli.transport.solution import Solution
 

@@ -23,6 +23,8 @@ from srot_cli.runtime.threads import thread_count
 
 _pipes: dict[str, tuple[IO[bytes], IO[bytes]]] = {}  # by module
 _sending, _receiving = threading.Lock(), threading.Lock()
+# Comes before each answer. Python's start-up may print too, as a sitecustomize.py can.
+_ANSWER = b"\0srot answers\n"
 
 
 def start(module: str) -> None:
@@ -59,6 +61,8 @@ def call(module: str, function: str, *arguments: Any) -> Any:
                 requests.flush()
                 _receiving.acquire()
             try:
+                while (line := answers.readline()) and not line.endswith(_ANSWER):
+                    pass
                 return pickle.load(answers)
             finally:
                 _receiving.release()
@@ -68,6 +72,8 @@ def call(module: str, function: str, *arguments: Any) -> Any:
 
 
 def serve(module: str) -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # whatever else prints must not land within an answer
     process.prepare_process()
     pending: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
     workers = ThreadPoolExecutor(thread_count())
@@ -80,8 +86,8 @@ def serve(module: str) -> None:
         pending.put(workers.submit(perform, function, arguments))
 
     def answer() -> None:
-        sys.stdout.buffer.write(pickle.dumps(pending.get().result()))
-        sys.stdout.buffer.flush()
+        answers.write(_ANSWER + pickle.dumps(pending.get().result()))
+        answers.flush()
 
     workers.submit(importlib.import_module, module)
     threading.Thread(target=_repeat_until_it_fails, args=(answer,)).start()

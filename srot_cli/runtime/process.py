@@ -30,6 +30,7 @@ def prepare_process() -> None:
     warnings.filterwarnings("ignore", module=r"PIL\.|tifffile\.")
     # srot runs BLAS on one thread, and an idle pool would spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")  # or each worker of a batch starts a thread for each core
     # Without this, scikit-learn has another program count the cores, and prints a stack if that one is missing.
     os.environ["OMP_NUM_THREADS"] = str(thread_count())
     # Imports make a great many objects that never die, and the collector would keep walking them.

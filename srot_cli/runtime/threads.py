@@ -10,12 +10,13 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar, copy_context
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-_this_thread = threading.local()
+_is_worker = ContextVar("is_worker", default=False)
 _limits_lock = threading.Lock()
 _blas_limits: list[Any] = []
 
@@ -27,15 +28,15 @@ def core_count() -> int:
 
 def thread_count() -> int:
     """One thread a core, unless the usual environment variables ask for fewer."""
-    if getattr(_this_thread, "is_worker", False):
+    if _is_worker.get():
         return 1
     limits = (os.environ.get(name, "") for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"))
     return min([core_count(), *(int(limit) for limit in limits if limit.isdecimal() and int(limit) > 0)])
 
 
 def mark_as_worker() -> None:
-    """Say that this thread is one of a team already, and must start no team of its own."""
-    _this_thread.is_worker = True
+    """Say that this thread, and any that it starts, is one of a team already and must start no team of its own."""
+    _is_worker.set(True)
 
 
 def map_threaded(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
@@ -57,10 +58,9 @@ def map_threaded(function: Callable[[Item], Value], items: Iterable[Item]) -> li
                 values[position] = function(item)
         finally:
             waiting.clear()
-            _this_thread.is_worker = False
 
     helpers = [in_background(work) for _ in range(threads - 1)]
-    work()
+    copy_context().run(work)
     for helper in helpers:
         helper.result()
     return [values[position] for position in range(len(items))]
@@ -68,7 +68,7 @@ def map_threaded(function: Callable[[Item], Value], items: Iterable[Item]) -> li
 
 def in_background(function: Callable[[], Value]) -> Future[Value]:
     pool = ThreadPoolExecutor(1)
-    future = pool.submit(function)
+    future = pool.submit(copy_context().run, function)
     pool.shutdown(wait=False)
     return future
 

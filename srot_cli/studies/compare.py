@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from importlib.util import find_spec
 
-from srot_cli import pipeline
 from srot_cli.errors import needs_extra
-from srot_cli.files.records import solution_record
 from srot_cli.files.safety import check_outputs, check_replaceable, make_folder
 from srot_cli.matching.solving import Solves
+from srot_cli.pipeline import grading
+from srot_cli.pipeline.records import solution_record
+from srot_cli.pipeline.surveying import read_and_survey
 from srot_cli.runtime.progress import Observer, Record
 from srot_cli.settings import Settings
 from srot_cli.studies.plots import plot_convergence
@@ -36,7 +37,7 @@ def compare(
     check_outputs([table, plots], [source, reference, *settings.matching.inputs])
     for name in files_written():
         check_replaceable(os.path.join(folder, name))
-    match = pipeline.read_and_match(source, reference, None, settings, observer)[1]
+    match = grading.match(*read_and_survey(source, reference, None, settings, observer)[1:], settings, observer)
     make_folder(folder)
 
     histories = {}

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
+from srot_cli.color.encoding import SRGB
+from srot_cli.color.levels import flatten, to_8_bits
+from srot_cli.color.passage import view
 from srot_cli.files.images.picture import Picture
 from srot_cli.files.images.png import write_png
-from srot_cli.files.images.profiles import to_srgb
 from srot_cli.files.safety import replacing
-from srot_cli.looks.levels import flatten, to_8_bits
 from srot_cli.settings import FileName
 
 TILE = 480
@@ -32,9 +33,7 @@ class Tile:
 
 def thumbnail(picture: Picture) -> Image.Image:
     stride = max(1, max(picture.pixels.shape[:2]) // (3 * TILE))
-    pixels = flatten(picture.pixels[::stride, ::stride])
-    pixels = to_srgb(pixels, "rgb", picture.profile) if picture.profile else pixels
-    image = Image.fromarray(to_8_bits(pixels))
+    image = Image.fromarray(to_8_bits(flatten(view(picture.pixels[::stride, ::stride], picture.encoding, SRGB))))
     scale = TILE / max(image.size)
     return image.resize((math.ceil(image.width * scale), math.ceil(image.height * scale)), Image.Resampling.LANCZOS)
 

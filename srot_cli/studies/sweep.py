@@ -6,16 +6,17 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from srot_cli import painting, pipeline
+from srot_cli.errors import UsageError
 from srot_cli.files.destinations import check_names
 from srot_cli.files.images.formats import chosen_extension
-from srot_cli.files.photos import PhotoInput
-from srot_cli.files.records import solution_record
+from srot_cli.files.inputs import Photo
 from srot_cli.files.safety import check_outputs, check_replaceable, make_folder
-from srot_cli.files.surveys import open_references, read_surveys, survey_references
+from srot_cli.files.video.formats import is_clip
 from srot_cli.matching.solving import Solves, warn_unless_converged
-from srot_cli.matching.survey import clustered
-from srot_cli.matching.ways import find_match
+from srot_cli.pipeline import grading
+from srot_cli.pipeline.painting import paint_picture
+from srot_cli.pipeline.records import solution_record
+from srot_cli.pipeline.surveying import read_and_survey
 from srot_cli.runtime.progress import Observer, Record
 from srot_cli.settings import Settings
 from srot_cli.studies.sheet import Tile, heat_map, thumbnail, write_sheet
@@ -49,24 +50,25 @@ def sweep(
     outputs = [os.path.join(folder, f"{point.label.replace(' ', '_')}.{extension}") for point in points]
     sheet, table = os.path.join(folder, "sheet.png"), os.path.join(folder, "sweep.csv")
     solvers = [replace(settings.solver, lam=point.lam) for point in points]
-    matching, inputs = settings.matching, [source, reference, *settings.matching.inputs]
+    inputs = [source, reference, *settings.matching.inputs]
     check_names(outputs, inputs, settings.files)
     check_outputs([sheet, table], inputs)
-    opened = PhotoInput(source, matching.source, settings.files, observer.warn, outputs[0])
-    references = open_references(reference, matching, settings.files, observer.warn)
-    make_folder(folder)
-    for name in (*outputs, sheet, table):
+    for name in (*outputs, sheet, table) if os.path.isdir(folder) else ():
         check_replaceable(name)
-
-    originals: list[Tile] = []
-    counted = survey_references(
-        references, matching, lambda photo: originals.append(Tile("reference", thumbnail(photo.picture)))
+    if is_clip(source):
+        raise UsageError(f"{source}: is a clip, and this command takes a photo as its source; export a frame first")
+    references: list[Tile] = []
+    photo, ours, theirs = read_and_survey(
+        source,
+        reference,
+        outputs[0],
+        settings,
+        observer,
+        lambda seen: references.append(Tile("reference", thumbnail(seen))),
     )
-    photo, *surveys = read_surveys(
-        opened, clustered(counted, matching.reference, matching.seed), matching, observer.stage
-    )
-    originals.insert(0, Tile("source", thumbnail(photo.picture)))
-    match = find_match(surveys[0], surveys[1], matching, observer.warn)
+    assert isinstance(photo, Photo)
+    make_folder(folder)
+    match = grading.match(ours, theirs, settings, observer)
 
     tiles: list[Tile] = []
     records: list[Record] = []
@@ -82,12 +84,10 @@ def sweep(
         if point.iterations is None:
             warn_unless_converged(solution, solver, observer.warn)
 
-        result = replace(photo, picture=replace(photo.picture, pixels=photo.picture.pixels.copy()))
-        painting.paint(result, pipeline.fit(solved, settings, observer), output, settings, observer)
-        tiles.append(
-            Tile(point.label, thumbnail(result.picture), heat_map(solution.plan) if point.iterations else None)
-        )
-        del result
+        copy = replace(photo, picture=replace(photo.picture, pixels=photo.picture.pixels.copy()))
+        result = paint_picture(copy, grading.fit(solved, settings, observer), output, settings, observer)
+        tiles.append(Tile(point.label, thumbnail(result), heat_map(solution.plan) if point.iterations else None))
+        del copy, result
 
         facts = solution_record(solved, solver) | {"seconds": solution.history[-1].seconds}
         records.append({"source": source, "output": output, **facts})
@@ -95,5 +95,5 @@ def sweep(
             records[-1]["iterations"] = point.iterations
         yield records[-1]
 
-    write_sheet(sheet, originals, tiles)
+    write_sheet(sheet, [Tile("source", thumbnail(photo.picture)), *references], tiles)
     write_csv(table, columns_for(points), records)

@@ -82,7 +82,7 @@ def test_destinations_are_checked_before_the_work(options, code, cause, monkeypa
     os.symlink("ref.png", "soft.png")
     os.link("src.png", "hard.png")
     os.mkdir("folder.png")
-    monkeypatch.setattr("srot_cli.pipeline.read_surveys", pytest.fail)
+    monkeypatch.setattr("srot_cli.pipeline.surveying.in_background", pytest.fail)
     assert cause in error_from(*TRANSFER, *options.split(), code=code)
 
 

@@ -10,10 +10,10 @@ from typing import BinaryIO
 import imagecodecs
 from PIL.JpegImagePlugin import JpegImageFile
 
+from srot_cli.color.levels import Pixels
 from srot_cli.files.images.metadata.jpeg import read_segments, with_segments
 from srot_cli.files.images.picture import Header, Model, Picture, Raster
 from srot_cli.files.images.pillow import samples_of
-from srot_cli.looks.levels import Pixels
 from srot_cli.runtime.progress import Warn
 from srot_cli.runtime.threads import map_threaded
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from srot_cli.color.levels import to_8_bits
+from srot_cli.color.still import Mark, Regions
 from srot_cli.errors import FileError, OptionError
 from srot_cli.files.images.picture import Raster
 from srot_cli.files.images.read import ImageInput
-from srot_cli.looks.levels import to_8_bits
-from srot_cli.matching.regions import Mark, Regions
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import ImageLike
 

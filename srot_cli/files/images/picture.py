@@ -8,8 +8,9 @@ from typing import Literal
 
 import numpy as np
 
+from srot_cli.color.encoding import SRGB, Encoding
+from srot_cli.color.levels import Pixels, full_scale
 from srot_cli.files.images.metadata.record import Metadata
-from srot_cli.looks.levels import Pixels, full_scale
 from srot_cli.runtime.threads import strips
 
 #: Lab samples are as TIFF stores them, with a and b signed.
@@ -47,11 +48,15 @@ class Header:
 
 @dataclass(frozen=True)
 class Picture:
-    """Upright RGB or RGBA pixels. No profile means sRGB."""
+    """Upright RGB or RGBA pixels, as they are stored."""
 
     pixels: Pixels
-    profile: bytes | None = None
+    encoding: Encoding = SRGB
     metadata: Metadata = field(default_factory=Metadata)
+
+    @property
+    def profile(self) -> bytes | None:
+        return self.encoding.profile
 
 
 def unpremultiply(samples: Pixels) -> None:

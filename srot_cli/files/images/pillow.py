@@ -13,11 +13,11 @@ import numpy as np
 from PIL import Image
 from PIL.ExifTags import Base
 
+from srot_cli.color.levels import Pixels
 from srot_cli.files.images.metadata.gif import find_xmp, with_xmp
 from srot_cli.files.images.metadata.iptc import IPTC
 from srot_cli.files.images.metadata.record import COMMENT, DAMAGED_EXIF, Metadata, decode_text, packets
 from srot_cli.files.images.picture import FLOAT_PIXELS, Header, Model, Picture, Raster, UnreadableError
-from srot_cli.looks.levels import Pixels
 from srot_cli.runtime.progress import Warn
 from srot_cli.runtime.threads import strips
 

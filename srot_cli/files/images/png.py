@@ -10,10 +10,10 @@ from typing import BinaryIO
 import imagecodecs
 import numpy as np
 
+from srot_cli.color.levels import Pixels, full_scale
 from srot_cli.files.images.code_points import profile_from_chromaticities, profile_from_code_points, unknown_code_points
 from srot_cli.files.images.metadata.png import SIGNATURE, chunk, encode_metadata, inflate, read_metadata, split_chunks
 from srot_cli.files.images.picture import Header, Model, Picture, Raster
-from srot_cli.looks.levels import Pixels, full_scale
 from srot_cli.runtime.progress import Warn
 
 _HEADER = struct.Struct(">8s4x4sII9x")

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from typing import Any
 
+import imagecodecs
 import numpy as np
 
+from srot_cli.color.icc import Profile, standard_profile
+from srot_cli.color.levels import Pixels, full_scale
 from srot_cli.files.images.code_points import HDR_TRANSFERS, hdr_error
 from srot_cli.files.images.picture import CHANNELS, Model
-from srot_cli.looks.levels import Pixels, full_scale
-from srot_cli.looks.spaces import describe_profile, luminance_curves, standard_profile, transform
 from srot_cli.runtime.threads import map_threaded, strips
 
 _SIGNATURES: dict[Model, bytes] = {"rgb": b"RGB ", "grey": b"GRAY", "cmyk": b"CMYK", "lab": b"Lab "}
@@ -25,7 +26,7 @@ def is_usable(profile: bytes, model: Model) -> bool:
     if tag := re.search(rb"cicp\0\0\0\0.([\x10\x12])", profile, re.DOTALL):
         raise hdr_error(HDR_TRANSFERS[tag[1][0]])
     # Older HDR profiles say so only in their names, but monitors have such names too.
-    name = describe_profile(profile)
+    name = Profile(profile).name
     named = re.search(r"(?<![A-Z])(PQ|HLG)(?![A-Z])", name)
     if named and model == "rgb" and (re.search(r"(?<!\d)(2100|2020|2084|P3)(?!\d)", name) or _has_odd_curve(profile)):
         raise hdr_error(named[1])
@@ -39,15 +40,15 @@ def is_working_space(profile: bytes) -> bool:
 
 def _converts(model: Model, old: bytes | None, new: bytes | None) -> bool:
     try:
-        transform(np.zeros((1, 1, CHANNELS[model]), np.uint16), model, old, new)
+        _transform(np.zeros((1, 1, CHANNELS[model]), np.uint16), model, old, new)
     except (RuntimeError, ValueError):
         return False
     return True
 
 
 def _has_odd_curve(profile: bytes) -> bool:
-    light = luminance_curves(profile).sum(axis=0)
-    return not _ORDINARY_MIDDLE[0] * light[-1] < light[128] < _ORDINARY_MIDDLE[1] * light[-1]
+    middle, white = Profile(profile).to_xyz(np.array([[128.0] * 3, [255.0] * 3]))[:, 1]
+    return not _ORDINARY_MIDDLE[0] * white < middle < _ORDINARY_MIDDLE[1] * white
 
 
 def to_srgb(samples: Pixels, model: Model, profile: bytes | None) -> Pixels:
@@ -68,9 +69,26 @@ def _strip_to_srgb(samples: Pixels, model: Model, profile: bytes | None) -> Any:
     if model == "lab":
         lab = samples.view(f"i{samples.itemsize}") * (256 / (top + 1))
         lab[..., 0] = samples[..., 0] * (100 / top)
-        return transform(lab, model, standard_profile("lab4"), None, samples.dtype)
+        return _transform(lab, model, standard_profile("lab4"), None, samples.dtype)
     if profile is not None:
-        return transform(samples, model, profile, None)
+        return _transform(samples, model, profile, None)
     if model == "cmyk":
         return ((top - samples[..., :3]).astype(np.uint32) * (top - samples[..., 3:]) + top // 2) // top
     return samples
+
+
+def _transform(samples: Any, model: str, old: bytes | None, new: bytes | None, dtype: Any = None) -> Any:
+    srgb, samples = standard_profile("srgb"), np.ascontiguousarray(samples)
+    # Optimised transforms go through a coarse table, which shows in the shadows.
+    exact = samples.dtype != np.uint8 or model == "grey"
+    return imagecodecs.cms_transform(
+        samples[..., 0] if model == "grey" else samples,
+        old or srgb,
+        new or srgb,
+        colorspace="gray" if model == "grey" else model,
+        planar=False,
+        outcolorspace="rgb",
+        outplanar=False,
+        outdtype=dtype or samples.dtype,
+        flags=imagecodecs.CMS.FLAGS.NOOPTIMIZE if exact else 0,
+    )

@@ -6,6 +6,7 @@ import contextlib
 import io
 import logging
 import os
+import traceback
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, BinaryIO
@@ -13,6 +14,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.icc import standard_profile
+from srot_cli.color.levels import Pixels
 from srot_cli.errors import FileError, OptionError, describe
 from srot_cli.files.images.identify import read_header
 from srot_cli.files.images.metadata.record import valid_dpi
@@ -21,25 +25,28 @@ from srot_cli.files.images.pillow import from_pillow, no_pixel_limit
 from srot_cli.files.images.profiles import is_usable, is_working_space, to_srgb
 from srot_cli.files.images.streams import is_encoded, open_seekable
 from srot_cli.files.safety import STREAM, is_file_name
-from srot_cli.looks.levels import Pixels
-from srot_cli.looks.spaces import standard_profile
 from srot_cli.runtime.progress import Warn
 from srot_cli.runtime.threads import map_threaded, strips
 from srot_cli.settings import ImageLike
 
 logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
 
+_DECODERS = "PIL", "imagecodecs", "pillow_heif", "rawpy", "tifffile"
+
 
 class ImageInput:
     """An input whose header has been checked. Its pixels can be read once, and are the reader's to change."""
 
-    def __init__(self, image: ImageLike, role: str, max_pixels: float, warn: Warn) -> None:
-        self.name = role
+    def __init__(
+        self, image: ImageLike, role: str, max_pixels: float, warn: Warn, stated: Encoding | None = None
+    ) -> None:
+        """`stated` overrules what the file says of its numbers."""
+        self.name, self._stated = role, stated
         if is_file_name(image):
             self.name = "stdin" if image == STREAM else os.fsdecode(image)
         self._warn: Warn = lambda message: warn(f"{self.name}: {message}")
         self._file: BinaryIO = io.BytesIO()
-        header = None if is_encoded(image) or isinstance(image, Image.Image) else _array_header(image, role)
+        header = None if is_encoded(image) or isinstance(image, Image.Image) else _array_header(image, role, stated)
         with self._explained():
             self._header = header or self._open(image)
             width, height = self.size = self._header.size
@@ -70,6 +77,8 @@ class ImageInput:
         raster = self.raster()
         with self._explained():
             pixels, profile, metadata = raster.samples, raster.profile, raster.metadata
+            if self._stated and raster.model in ("rgb", "grey"):
+                profile = None
             if profile is not None and raster.model != "lab" and not is_usable(profile, raster.model):
                 self._warn("its colour profile is broken or does not fit its pixels, and is ignored")
                 profile = None
@@ -80,7 +89,7 @@ class ImageInput:
                 profile = standard_profile("adobergb")
             if pixels.shape[2] == 4 and not pixels[..., 3].any():
                 raise UnreadableError("is fully transparent")
-            return Picture(pixels, profile, metadata)
+            return Picture(pixels, self._stated or Encoding.of(profile), metadata)
 
     def _open(self, image: Any) -> Header:
         if isinstance(image, Image.Image):
@@ -96,15 +105,29 @@ class ImageInput:
                 yield
         except Exception as error:
             self._file.close()
+            if _is_our_bug(error):
+                raise
             if isinstance(error, UnreadableError | MemoryError) or (isinstance(error, OSError) and error.strerror):
                 raise FileError(self.name, error) from error
             cause = "bad header" if isinstance(error, UnidentifiedImageError) else describe(error)
             raise FileError(self.name, f"is damaged or cut short ({cause})") from error
 
 
-def _array_header(image: Any, role: str) -> Header:
+def _is_our_bug(error: Exception) -> bool:
+    """A damaged file can raise anything in another library's decoder. srot's own parsers raise only a few kinds."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
+    in_a_decoder = any(module.partition(".")[0].lstrip("_") in _DECODERS for module in modules)
+    is_theirs = type(error).__module__ != "builtins"  # as the errors of `struct` and `zlib` are
+    return not (in_a_decoder or is_theirs or isinstance(error, ValueError | EOFError | OSError | MemoryError))
+
+
+def _array_header(image: Any, role: str, stated: Encoding | None) -> Header:
     array = np.asarray(image)
-    if array.dtype.kind != "u" or array.itemsize > 2:
+    is_picture = role in ("source", "reference")
+    if array.dtype.kind == "f" and is_picture and not stated:
+        cause = f"must be of uint8 or uint16, not of {array.dtype}, unless {role}_space says what its numbers mean"
+        raise OptionError(role, f"{cause}, such as 'linear' or 'srgb'")
+    if not (array.dtype.kind == "f" and stated) and (array.dtype.kind != "u" or array.itemsize > 2):
         kinds = "a path, bytes, a binary file, a Pillow image, or an array of uint8 or uint16"
         raise OptionError(role, f"must be {kinds}, not of {array.dtype}")
     if array.size == 0 or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (3, 4))):

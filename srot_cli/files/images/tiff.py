@@ -12,12 +12,12 @@ import tifffile
 from PIL import Image
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
+from srot_cli.color.levels import Pixels, full_scale, widen
 from srot_cli.files.images.metadata.tiff import NO_DATA, read_metadata
 from srot_cli.files.images.picture import CHANNELS, FLOAT_PIXELS, Header, Model, Raster, UnreadableError, unpremultiply
 from srot_cli.files.images.pillow import samples_of
 from srot_cli.files.images.raw import open_raw
 from srot_cli.files.images.tiff_pages import all_pages, check_in_file, check_not_padded, is_picture, is_raw
-from srot_cli.looks.levels import Pixels, full_scale, widen
 from srot_cli.runtime.progress import Warn
 from srot_cli.runtime.threads import thread_count
 

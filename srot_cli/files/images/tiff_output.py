@@ -9,10 +9,10 @@ import imagecodecs
 import numpy as np
 from PIL.ExifTags import Base
 
+from srot_cli.color.levels import Pixels
 from srot_cli.files.images.metadata.directories import LONG, SHORT, UNDEFINED, Tag, encode_directory
 from srot_cli.files.images.metadata.tiff import metadata_tags
 from srot_cli.files.images.picture import Picture
-from srot_cli.looks.levels import Pixels
 from srot_cli.runtime.threads import map_threaded, strips
 
 _RGB, _DEFLATE, _HORIZONTAL_DIFFERENCES, _STRAIGHT_ALPHA, _INTERLEAVED = 2, 8, 2, 2, 1

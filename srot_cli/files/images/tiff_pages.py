@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC, TIFF
 
-from srot_cli.looks.levels import Pixels
+from srot_cli.color.levels import Pixels
 
 MOST_PAGES = 1000
 

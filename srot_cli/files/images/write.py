@@ -6,6 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.levels import Pixels, flatten, full_scale, to_8_bits
 from srot_cli.errors import FileError, describe
 from srot_cli.files.images.formats import Format, output_format
 from srot_cli.files.images.metadata.carry import carried
@@ -14,7 +16,6 @@ from srot_cli.files.images.metadata.room import ROOMS
 from srot_cli.files.images.picture import Picture
 from srot_cli.files.images.profiles import to_srgb
 from srot_cli.files.safety import replacing
-from srot_cli.looks.levels import Pixels, flatten, full_scale, to_8_bits
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import FileName, FileSettings
 
@@ -33,7 +34,7 @@ def write_picture(picture: Picture, output: FileName, settings: FileSettings, wa
     metadata = carried(source, (width, height), ROOMS[kind.name], lambda thing: lose(f"is written without {thing}"))
     with replacing(output) as file:
         try:
-            _encode(file, Picture(pixels, profile, metadata), kind, settings.quality or kind.quality or 0)
+            _encode(file, Picture(pixels, Encoding.of(profile), metadata), kind, settings.quality or kind.quality or 0)
         except (ValueError, RuntimeError) as error:
             raise FileError(output, f"cannot be written as {kind.name}: {describe(error)}") from error
 

@@ -9,11 +9,11 @@ import zlib
 
 import numpy as np
 
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.levels import WHITE, Colors, Pixels, to_levels
+from srot_cli.color.lut import Lut, Table
+from srot_cli.color.standards import Standard
 from srot_cli.files.images.picture import UnreadableError
-from srot_cli.looks.levels import WHITE, Colors, Pixels, to_levels
-from srot_cli.looks.lut import Lut, Table
-from srot_cli.looks.spaces import ColorSpace
-from srot_cli.looks.standards import Standard
 
 _HEADER = struct.Struct("<4I")  # kind, version, dimensions, size
 _FOOTER = struct.Struct("<3I2d")  # primaries, curve, outside the gamut, least and greatest amount
@@ -51,7 +51,7 @@ def decode_table(name: str, text: str, amount: float) -> Lut:
     table = to_levels(np.frombuffer(block[_HEADER.size : end], "<u2").reshape(identity.shape) + identity)
     table += (min(max(amount, least), greatest) - 1) * (table - to_levels(identity))
     space = Standard(_PRIMARIES[primaries], _CURVES[curve])
-    return Lut((Table(table),), ColorSpace(space.name, space), managed=True, outside="extend" if outside else "clip")
+    return Lut((Table(table),), Encoding.of(space), "extend" if outside else "clip")
 
 
 def digest(data: bytes) -> str:

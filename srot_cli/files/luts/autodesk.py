@@ -7,13 +7,12 @@ from typing import BinaryIO
 
 import numpy as np
 
+from srot_cli.color.levels import WHITE, Colors
+from srot_cli.color.lut import Lut, Table
 from srot_cli.errors import FileError
 from srot_cli.files.images.picture import UnreadableError
-from srot_cli.files.luts.notes import note_of, noted_space
+from srot_cli.files.luts.notes import noted
 from srot_cli.files.luts.text import Text, likely_white, line_error, numbers
-from srot_cli.looks.levels import WHITE, Colors
-from srot_cli.looks.lut import Lut, Table
-from srot_cli.looks.spaces import ColorSpace
 from srot_cli.settings import FileName
 
 _LARGEST_SIZE = 129
@@ -27,13 +26,13 @@ def is_3dl(start: str, extension: str) -> bool:
     return extension == "3dl" or bool(re.search(marks, start[: 1 << 14], re.MULTILINE | re.IGNORECASE))
 
 
-def write_3dl(file: BinaryIO, table: Colors, space: ColorSpace | None, name: FileName) -> None:
+def write_3dl(file: BinaryIO, table: Colors, note: bytes, name: FileName) -> None:
     """In Flame's form, which most tools read. They tell the depth from the largest value, so a dark look needs 16."""
     brightest = float(table.max()) / WHITE
     white = next((white for white in (4095, 65535) if likely_white(round(brightest * white)) == white), None)
     if white is None:
         raise FileError(name, "the look is too dark for .3dl, whose readers guess the scale; use .cube")
-    file.write(note_of(space))
+    file.write(note)
     if len(table) > 3:  # a shorter line would be taken for a row
         codes = np.minimum(np.linspace(0, 1024, len(table)).round(), 1023)
         file.write(" ".join(f"{code:.0f}" for code in codes).encode() + b"\n")
@@ -69,7 +68,7 @@ def read_3dl(text: Text) -> Lut:
     if len(rows) != size**3:
         raise line_error(last, f"the table has {len(rows)} rows, but a size of {size} calls for {size**3}")
     table = rows.reshape(size, size, size, 3) * np.float32(WHITE / _white(rows, stated_white))
-    return Lut((*shaper, Table(table)), noted_space(text.start))
+    return noted((*shaper, Table(table)), text.start)
 
 
 def _white(values: Colors, stated: int = 0) -> int:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
 
-from srot_cli.files.luts.notes import note_of, noted_space
+from srot_cli.color.levels import WHITE, ColorMap, Colors, Weights
+from srot_cli.color.lut import Domain, Lut, Table
+from srot_cli.color.table import lattice
+from srot_cli.files.luts.notes import MAKER, note_of, noted
 from srot_cli.files.luts.text import Line, Text, likely_white, line_error, numbers
-from srot_cli.looks.levels import WHITE, ColorMap, Colors
-from srot_cli.looks.lut import Domain, Lut, Table
-from srot_cli.looks.spaces import ColorSpace
 from srot_cli.runtime.progress import Warn
 
 _LARGEST_SIZES = {"LUT_1D_SIZE": 65536, "LUT_3D_SIZE": 256}
@@ -20,17 +21,30 @@ _VALUE_COUNTS = {
     **dict.fromkeys(("LUT_1D_INPUT_RANGE", "LUT_3D_INPUT_RANGE"), 2),
     **dict.fromkeys(("LUT_IN_VIDEO_RANGE", "LUT_OUT_VIDEO_RANGE"), 0),
 }
+_SHAPER_POINTS = 4096
 _VIDEO_BLACK, _VIDEO_WHITE = 64 / 1023, 940 / 1023
 
 Keywords = dict[str, list[float]]
 
 
-def write_cube(file: BinaryIO, table: Colors, space: ColorSpace | None) -> None:
-    """Only the keyword that every reader knows, and red changing fastest."""
-    file.write(note_of(space) + b"LUT_3D_SIZE %d\n" % len(table))
-    for plane in table.transpose(2, 1, 0, 3):
-        values = (plane.ravel().astype(np.float64) / WHITE + 0.0).tolist()
-        file.write(b"%.6f %.6f %.6f\n" * (len(values) // 3) % tuple(values))
+def write_cube(file: BinaryIO, lut: Lut, size: int, spacing: Weights | None) -> None:
+    """Only the keyword that every reader knows, and red changing fastest. With a spacing, Resolve's shaper too."""
+    file.write(note_of(lut))
+    nodes = lattice(size)
+    if spacing is None:
+        file.write(b"LUT_3D_SIZE %d\n" % size)
+    else:
+        inputs = np.linspace(0, spacing[-1], _SHAPER_POINTS if spacing[-1] <= WHITE else _LARGEST_SIZES["LUT_1D_SIZE"])
+        curve = np.interp(inputs, spacing, np.linspace(0, WHITE, len(spacing)))
+        header = b"LUT_1D_SIZE %d\nLUT_1D_INPUT_RANGE 0.0 %.6f\nLUT_3D_SIZE %d\nLUT_3D_INPUT_RANGE 0.0 1.0\n"
+        file.write(header % (len(curve), spacing[-1] / WHITE, size) + _rows(curve.repeat(3)))
+        nodes = np.interp(nodes, curve, inputs).astype(np.float32)
+    file.writelines(map(_rows, lut(nodes).transpose(2, 1, 0, 3)))
+
+
+def _rows(colors: Colors) -> bytes:
+    values = (colors.ravel().astype(np.float64) / WHITE + 0.0).tolist()
+    return b"%.6f %.6f %.6f\n" * (len(values) // 3) % tuple(values)
 
 
 def read_cube(text: Text, warn: Warn) -> Lut:
@@ -43,7 +57,8 @@ def read_cube(text: Text, warn: Warn) -> Lut:
     if not (curves and size):  # a shaper may feed a table on any scale
         _rescale(rows, keywords, warn)
     outputs = rows[curves:] if size else rows
-    if outputs.max() > 2 and (outputs > 2).mean() > 0.5:
+    is_ours = MAKER in text.start[:100]
+    if not is_ours and outputs.max() > 2 and (outputs > 2).mean() > 0.5:
         warn("most of its values are far above 1, and become white; is it meant for HDR or linear light?")
 
     stages: list[ColorMap] = []
@@ -58,7 +73,11 @@ def read_cube(text: Text, warn: Warn) -> Lut:
             domain = [0.0], [1.0]
     if "LUT_OUT_VIDEO_RANGE" in keywords:
         stages.extend(_stages(np.array([[0.0] * 3, [1.0] * 3]), [_VIDEO_BLACK], [_VIDEO_WHITE]))
-    return Lut(tuple(stages), noted_space(text.start))
+    lut = noted(stages, text.start)
+    if is_ours and curves and size:  # so that it keeps its shaper when it is written again
+        inputs = np.linspace(0, WHITE * keywords.get("LUT_1D_INPUT_RANGE", [1])[-1], curves)
+        return replace(lut, spacing=np.interp(np.linspace(0, 1, _SHAPER_POINTS), rows[:curves, 0], inputs))
+    return lut
 
 
 def _stages(values: Colors, low: list[float], high: list[float]) -> list[ColorMap]:

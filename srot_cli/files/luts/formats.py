@@ -10,14 +10,20 @@ import sys
 from pathlib import PurePath
 from typing import Any, BinaryIO
 
+import numpy as np
+
+from srot_cli.color.curves import CURVES, LOG
+from srot_cli.color.encoding import SRGB, Encoding
+from srot_cli.color.levels import WHITE
+from srot_cli.color.lut import FINE_SIZE, TABLE_SIZE, Lut
 from srot_cli.errors import FileError, OptionError
 from srot_cli.files.images.formats import extension_of
 from srot_cli.files.images.picture import UnreadableError
 from srot_cli.files.luts.autodesk import is_3dl, read_3dl, write_3dl
 from srot_cli.files.luts.cube import read_cube, write_cube
+from srot_cli.files.luts.notes import note_of
 from srot_cli.files.luts.text import Text, encoding_of
 from srot_cli.files.safety import STREAM, replacing
-from srot_cli.looks.lut import TABLE_SIZE, Lut
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import FileName
 
@@ -30,6 +36,8 @@ _SIZES = {
 }
 # In megabytes, and above the largest table of each kind.
 _TEXT_LIMIT, _IMAGE_LIMIT, _XML_LIMIT = 1024, 256, 8
+# A table for linear light needs its points at even steps of exposure.
+_LINEAR_SPACING = WHITE * CURVES[LOG].light(np.linspace(0, 1, 1024))
 
 
 def export_size(name: FileName, size: int | None, own: int | None = None) -> int:
@@ -51,22 +59,46 @@ def fitting_size(name: FileName | None, size: int | None) -> int | None:
     return size if size or name is None else min(export_size(name, None), TABLE_SIZE)
 
 
-def write_lut(name: FileName, lut: Lut, size: int | None, warn: Warn) -> None:
-    size = export_size(name, size, lut.size)
+def write_lut(
+    name: FileName,
+    lut: Lut,
+    size: int | None,
+    warn: Warn,
+    source: Encoding | None = None,
+    output: Encoding | None = None,
+) -> None:
+    """For the numbers of `source`, and with results in `output`, if they are given and the format allows."""
+
+    def warn_of_file(message: str) -> None:
+        warn(f"{name}: {message}")
+
+    kind, wanted = extension_of(name), source or lut.encoding or SRGB
+    if kind == "xmp":  # Lightroom converts the picture for the table
+        if output or lut.output:
+            raise FileError(name, "a Lightroom profile cannot convert from one colour space to another; use .cube")
+    elif wanted.ceiling == math.inf and kind != "cube":
+        warn_of_file("only .cube can cover linear light above white, so this LUT is for the SDR view, in sRGB")
+        lut = lut.converted(SRGB)
+    elif source:
+        lut = lut.converted(source, output)
+    spacing = _LINEAR_SPACING if lut.encoding and lut.encoding.ceiling == math.inf else lut.spacing
+    if lut.spacing is not None and kind != "cube":
+        warn_of_file("only .cube holds the curves that a dark 16-bit picture needs, so this LUT's shadows are coarse")
+    size = export_size(name, size, lut.size or (FINE_SIZE if wanted.is_hdr else None))
     with replacing(name) as file:
-        match extension_of(name):
+        match kind:
             case "cube":
-                write_cube(file, lut.baked(size), lut.space)
+                write_cube(file, lut, size, spacing)
             case "3dl":
-                write_3dl(file, lut.baked(size), lut.space, name)
+                write_3dl(file, lut.baked(size).clip(0, WHITE), note_of(lut), name)
             case "png":
                 from srot_cli.files.luts.images import write_hald
 
-                write_hald(file, lut.baked(size), lut.space)
+                write_hald(file, lut.baked(size), note_of(lut))
             case "xmp":
                 from srot_cli.files.luts.lightroom import write_profile
 
-                write_profile(file, lut, size, PurePath(name).stem, lambda message: warn(f"{name}: {message}"))
+                write_profile(file, lut, size, PurePath(name).stem, warn_of_file)
 
 
 def read_lut(name: FileName, warn: Warn) -> Lut:

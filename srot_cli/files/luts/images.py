@@ -8,16 +8,15 @@ from typing import BinaryIO
 
 import numpy as np
 
+from srot_cli.color.levels import WHITE, Colors, Pixels, store_levels, to_levels
+from srot_cli.color.lut import Lut, Table
 from srot_cli.files.images.identify import format_of
 from srot_cli.files.images.metadata.png import chunk
 from srot_cli.files.images.picture import Picture, UnreadableError
 from srot_cli.files.images.png import write_png
 from srot_cli.files.images.profiles import to_srgb
 from srot_cli.files.images.read import ImageInput
-from srot_cli.files.luts.notes import MAKER, note_of, noted_space
-from srot_cli.looks.levels import WHITE, Colors, Pixels, store_levels, to_levels
-from srot_cli.looks.lut import Lut, Table
-from srot_cli.looks.spaces import ColorSpace
+from srot_cli.files.luts.notes import MAKER, noted
 from srot_cli.runtime.progress import Warn
 
 _LARGEST_SIZE = 256
@@ -25,13 +24,13 @@ _PNG_HEADER_END = 33
 _ORDER = "the LUT comes first, before the photos"
 
 
-def write_hald(file: BinaryIO, table: Colors, space: ColorSpace | None) -> None:
+def write_hald(file: BinaryIO, table: Colors, note: bytes) -> None:
     """The space goes in a comment. A profile would invite editors to convert the numbers."""
     side = math.isqrt(len(table)) ** 3
     pixels, png = np.empty((side, side, 3), np.uint16), io.BytesIO()
     store_levels(table.transpose(2, 1, 0, 3).reshape(side, side, 3).copy(), pixels)
     write_png(png, Picture(pixels))
-    comment, encoded = chunk(b"tEXt", b"Comment\0" + note_of(space)), png.getvalue()
+    comment, encoded = chunk(b"tEXt", b"Comment\0" + note), png.getvalue()
     file.write(encoded[:_PNG_HEADER_END] + comment + encoded[_PNG_HEADER_END:])
 
 
@@ -58,18 +57,28 @@ def read_image(data: bytes, name: str, warn: Warn) -> Lut:
     table = pixels.reshape(size, size, size, 3).transpose(2, 1, 0, 3)
     if not (is_hald and MAKER in start):  # srot writes only Hald images
         if is_tiled:
-            tiled = _upright_tiles(pixels, size)
+            tiled, guess = _upright_tiles(pixels, size)
             # The wrong layout has jumps where the right one has steps. A close call goes to the commoner one.
             table = table if is_hald and sum(_changes(table, 1)) <= 1.2 * sum(_changes(tiled, 1)) else tiled
         if not _is_table(table):
             raise UnreadableError(f"is a picture, not a Hald, tiled or strip LUT; {_ORDER}")
-    return Lut((Table(to_levels(table)),), noted_space(start))
+        if is_tiled and table is tiled and guess:
+            warn(f"{name}: which way up its tiles lie cannot be told for sure; their rows are counted from the {guess}")
+    return noted([Table(to_levels(table))], start)
 
 
-def _upright_tiles(pixels: Pixels, size: int) -> Pixels:
-    """Game engines count rows from the bottom. Read the wrong way up, black and white are green and magenta."""
+def _upright_tiles(pixels: Pixels, size: int) -> tuple[Pixels, str | None]:
+    """Also the side from which the rows were counted, if that was a guess.
+
+    Game engines count rows from the bottom. Read the wrong way up, black and white are green and magenta.
+    """
     upright, flipped = _from_tiles(pixels, size), _from_tiles(pixels[::-1], size)
-    return flipped if _contrast(flipped) > _contrast(upright) + WHITE / 4 else upright
+    has_jumps = _changes(flipped, 1)[2] > 1.2 * _changes(upright, 1)[2] + 1  # from one row of tiles to the next
+    is_flipped = _contrast(flipped) > _contrast(upright) + WHITE / 4 and not has_jumps
+    table = flipped if is_flipped else upright
+    # That tells the way up only of a look in which all three channels brighten, or all darken.
+    rises = [np.diff(to_levels(np.moveaxis(table, axis, 0)[[0, -1]]), axis=0).mean() for axis in range(3)]
+    return table, ("bottom" if is_flipped else "top") if min(rises) < -1 and max(rises) > 1 else None
 
 
 def _from_tiles(pixels: Pixels, size: int) -> Pixels:

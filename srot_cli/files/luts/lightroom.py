@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import html
 import re
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
 
+from srot_cli.color.encoding import SRGB, Encoding
+from srot_cli.color.levels import WHITE, Weights
+from srot_cli.color.lut import Lut
+from srot_cli.color.standards import SDR_STANDARDS, USUAL, Standard
+from srot_cli.color.table import lattice
 from srot_cli.files.images.picture import UnreadableError
 from srot_cli.files.luts.adobe_table import decode_table, digest, encode_table
-from srot_cli.looks.levels import WHITE, Weights
-from srot_cli.looks.lut import Lut
-from srot_cli.looks.spaces import ColorSpace
-from srot_cli.looks.standards import SRGB, USUAL, Standard
-from srot_cli.looks.table import lattice
 from srot_cli.runtime.progress import Warn
 
 _CRS = "http://ns.adobe.com/camera-raw-settings/1.0/"
@@ -68,15 +69,17 @@ _PACKET = """\
 
 
 def write_profile(file: BinaryIO, lut: Lut, size: int, name: str, warn: Warn) -> None:
-    standard = lut.space.standard if lut.space else None
-    if lut.space is None or lut.space.definition is None:
-        standard = SRGB
-        known = f"only the name of the LUT's colour space, {lut.space.label}, is" if lut.space else "no colour space is"
+    own = lut.encoding
+    if own is None or own.definition is None:
+        known = f"only the name of the LUT's colour space, {own.label}, is" if own else "no colour space is"
         warn(f"{known} recorded, so the profile takes the LUT to be for sRGB")
-    elif standard is None:
-        standard = _narrowest_around(lut.space.definition.to_xyz(lattice(3)))
-        warn(f"a profile cannot be in {lut.space.label}, so the look is converted to {standard.name}")
-        lut = lut.converted(ColorSpace(standard.name, standard))
+        lut = replace(lut, encoding=SRGB)
+    elif own.standard not in SDR_STANDARDS:
+        nearest = SRGB if own.is_hdr else Encoding.of(_narrowest_around(own.to_xyz(lattice(3))))
+        warn(f"a profile cannot be in {own.label}, so the look is converted to {nearest.name}")
+        lut = lut.converted(nearest)
+    standard = lut.encoding and lut.encoding.standard
+    assert standard
     table_id, table = encode_table(lut.baked(size), standard, extend=lut.outside == "extend")
     name = html.escape(_NOT_XML.sub("\ufffd", name))
     uuid = digest(f"{table_id} {name}".encode())  # the same command writes the same bytes

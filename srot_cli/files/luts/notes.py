@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
-from srot_cli.looks.spaces import ColorSpace
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.levels import ColorMap
+from srot_cli.color.lut import Lut
 
 MAKER = "# Made by srot"
 _UNKNOWN = "not known"
-_SPACE = re.compile(r"Colou?r space, in and out: ?([^\x00-\x1f]{1,100})", re.IGNORECASE)
+_NOTE = r"Colou?r space, {}: ?([^\x00-\x1f]{{1,120}})"
 
 
-def note_of(space: ColorSpace | None) -> bytes:
-    return f"{MAKER}\n# Colour space, in and out: {space.label if space else _UNKNOWN}\n".encode()
+def note_of(lut: Lut) -> bytes:
+    own = lut.encoding.label if lut.encoding else _UNKNOWN
+    sides = {"in": own, "out": lut.output.label} if lut.output else {"in and out": own}
+    return "".join([f"{MAKER}\n", *(f"# Colour space, {side}: {label}\n" for side, label in sides.items())]).encode()
 
 
-def noted_space(start: str) -> ColorSpace | None:
-    found = _SPACE.search(start[: 1 << 14].replace("\xa0", " "))
-    name = found[1].strip() if found else ""
-    return None if name in ("", _UNKNOWN) else ColorSpace.named(name)
+def noted(stages: Sequence[ColorMap], start: str) -> Lut:
+    """A look with these stages, in the encodings that the start of its file names."""
+
+    def named(side: str) -> Encoding | None:
+        found = re.search(_NOTE.format(side), start[: 1 << 14].replace("\xa0", " "), re.IGNORECASE)
+        label = found[1].strip() if found else ""
+        return None if label in ("", _UNKNOWN) else Encoding.labelled(label)
+
+    return Lut(tuple(stages), named("in and out") or named("in"), output=named("out"))

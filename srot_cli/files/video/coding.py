@@ -11,9 +11,10 @@ import numpy as np
 from av import VideoFormat, VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, Interpolation
 
+from srot_cli.color.encoding import SRGB, Encoding
+from srot_cli.color.levels import WHITE, Weights
 from srot_cli.files.images.code_points import HDR_TRANSFERS, UNSPECIFIED, profile_from_code_points
 from srot_cli.files.images.picture import UnreadableError
-from srot_cli.looks.levels import WHITE, Weights
 
 _RGB, _BT709, _RESERVED, _BT601 = 0, 1, 3, 6
 #: The shares of red and of blue in luma.
@@ -92,9 +93,13 @@ class Coding:
         return cls(Layout.holding(frame.format), size, matrix, levels, frame.color_primaries, frame.color_trc)
 
     @functools.cached_property
-    def profile(self) -> bytes | None:
+    def encoding(self) -> Encoding:
         """BT.709 and BT.601 are taken for sRGB, as a still that is grabbed from a clip is."""
-        return None if self.primaries in _SD_PRIMARIES else profile_from_code_points(self.primaries, UNSPECIFIED)
+        return (
+            SRGB
+            if self.primaries in _SD_PRIMARIES
+            else Encoding.of(profile_from_code_points(self.primaries, UNSPECIFIED))
+        )
 
     @functools.cached_property
     def from_rgb(self) -> Weights:

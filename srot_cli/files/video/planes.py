@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from av import VideoFrame
 
+from srot_cli.color.levels import WHITE, Colors, Pixels, Weights, store_levels
 from srot_cli.files.video.coding import Coding
-from srot_cli.looks.levels import WHITE, Colors, Pixels, Weights, store_levels
 from srot_cli.runtime.compiled import helper, kernel
 
 
@@ -28,6 +28,10 @@ class Planes:
         dtype: Any = np.uint8 if coding.layout.depth == 8 else np.uint16
         planes: tuple[Any, ...] = frame.planes
         return cls([np.frombuffer(plane, dtype).reshape(plane.height, -1) for plane in planes], coding)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.coding.size
 
     def luma(self, rows: slice = slice(None), columns: slice = slice(None)) -> Colors:
         """On 0..255."""

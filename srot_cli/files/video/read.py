@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import os
 import stat
 import sys
@@ -15,9 +14,10 @@ import numpy as np
 from av import Packet, VideoFrame, VideoStream
 from av.container import InputContainer
 
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.levels import Pixels
 from srot_cli.errors import FileError
 from srot_cli.files.images.picture import Picture, UnreadableError
-from srot_cli.files.video.bars import Bars
 from srot_cli.files.video.coding import Coding
 from srot_cli.files.video.decoding import (
     contents,
@@ -31,18 +31,17 @@ from srot_cli.files.video.decoding import (
 )
 from srot_cli.files.video.identify import check_whole, demuxer_for
 from srot_cli.files.video.planes import Planes
-from srot_cli.looks.levels import Pixels
 from srot_cli.settings import FileName
 
 # FFmpeg gets an open file and no protocol, so it can open nothing that the file refers to.
 _NO_OTHER_FILES = {"protocol_whitelist": "none"}
-_BAR_SAMPLES, _BAR_PATIENCE = 12, 12
 
 
 class Clip:
     """A clip whose header and first frame have been checked. It holds no file open."""
 
-    def __init__(self, name: FileName, max_pixels: float) -> None:
+    def __init__(self, name: FileName, max_pixels: float, stated: Encoding | None = None) -> None:
+        """`stated` overrules what the clip says of its colours."""
         self.name = os.fsdecode(name)
         with self._explained():
             if not stat.S_ISREG(os.stat(name).st_mode):
@@ -58,6 +57,7 @@ class Clip:
             if first is None:
                 raise UnreadableError("has no frames")
             self.coding, self.interlaced = Coding.of(first), first.interlaced_frame
+            self.encoding = stated or self.coding.encoding
             turn = first.side_data.get("DISPLAYMATRIX")
             #: How a player turns or mirrors the frames: 3 x 3, by rows.
             self.display_matrix: list[int] | None = turn and np.frombuffer(turn, np.int32).tolist()
@@ -102,10 +102,6 @@ class Clip:
                 if frame is not shown:
                     yield self.planes(shown := frame)
 
-    @functools.cached_property
-    def bars(self) -> Bars:
-        return Bars.find(self.samples(_BAR_SAMPLES, _BAR_PATIENCE))
-
     def planes(self, frame: VideoFrame) -> Planes:
         return Planes.of(self.coding.conformed(frame), self.coding)
 
@@ -116,7 +112,7 @@ class Clip:
             if abs(b) > abs(a):
                 pixels, a, d = pixels.swapaxes(0, 1), c, b
             pixels = pixels[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1]
-        return Picture(np.ascontiguousarray(pixels), self.coding.profile)
+        return Picture(np.ascontiguousarray(pixels), self.encoding)
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import av
@@ -12,30 +13,32 @@ from av import Packet, VideoFrame, VideoStream
 from av.container import InputContainer, OutputContainer
 from av.video.frame import PictureType
 
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.frame import FramePainter
 from srot_cli.errors import FileError
-from srot_cli.files.images.picture import UnreadableError
+from srot_cli.files.images.picture import Picture, UnreadableError
 from srot_cli.files.safety import replacing_by_path
+from srot_cli.files.video.coding import Coding
 from srot_cli.files.video.decoding import open_container, reason
 from srot_cli.files.video.encoders import add_encoder, choose
 from srot_cli.files.video.formats import Container, output_container
+from srot_cli.files.video.planes import Planes
 from srot_cli.files.video.read import Clip
-from srot_cli.files.video.recolor import Recolorer
 from srot_cli.files.video.tracks import add_tracks, copy_labels
-from srot_cli.looks.levels import Pixels
-from srot_cli.looks.lut import Lut
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import FileName, FileSettings
 
 
-def paint_clip(clip: Clip, lut: Lut, name: FileName | None, settings: FileSettings, observer: Observer) -> Pixels:
-    """Write the clip if there is a name for it. Returns its first frame in the look."""
-    recolor = Recolorer(lut, clip)
-    if name is not None:
-        _write(clip, recolor, name, settings, observer)
-    return clip.picture(clip.planes(recolor(clip.first_frame(), clip.coding)).pixels()).pixels
+def first_picture(clip: Clip, painter: FramePainter, encoding: Encoding) -> Picture:
+    frame = _painted(clip.first_frame(), 0, painter, clip.coding)
+    return replace(clip.picture(clip.planes(frame).pixels()), encoding=encoding)
 
 
-def _write(clip: Clip, recolor: Recolorer, name: FileName, settings: FileSettings, observer: Observer) -> None:
+def write_clip(
+    clip: Clip, painter: FramePainter, encoding: Encoding, name: FileName, settings: FileSettings, observer: Observer
+) -> None:
+    """`encoding` is that of the colours which the painter stores."""
+
     def warn(message: str) -> None:
         observer.warn(f"{name}: {message}")
 
@@ -53,7 +56,7 @@ def _write(clip: Clip, recolor: Recolorer, name: FileName, settings: FileSetting
             if isinstance(item, VideoFrame):
                 if (item.width, item.height) != coding.size:
                     warn("the frames change size, and all are scaled to that of the first")
-                encoder.encode(recolor(item, coding))
+                encoder.encode(_painted(item, encoder.count, painter, coding))
                 observer.frame_done()
             elif item.size and item.stream.index in copies:
                 item.stream = copies[item.stream.index]
@@ -62,25 +65,35 @@ def _write(clip: Clip, recolor: Recolorer, name: FileName, settings: FileSetting
         encoder.finish()
 
 
+def _painted(frame: VideoFrame, number: int, painter: FramePainter, coding: Coding) -> VideoFrame:
+    """In this coding. It keeps its field order and its captions."""
+    frame = coding.conformed(frame)
+    frame.make_writable()  # the decoder may still refer to it
+    planes = Planes.of(frame, coding)
+    painter(number, planes, planes)
+    coding.tag(frame)
+    return frame
+
+
 class _TimedEncoder:
     """Gives each packet the time and the duration of its frame, whatever the encoder makes of them."""
 
     def __init__(self, stream: VideoStream, output: OutputContainer) -> None:
         self.stream, self._output = stream, output
         self._durations: dict[int | None, int] = {}
-        self._last, self._count = -sys.maxsize, 0
+        self._last, self.count = -sys.maxsize, 0
 
     def encode(self, frame: VideoFrame) -> None:
         # Encoders need times that rise, and some recorders repeat one.
         frame.pts = self._last = max(frame.pts or 0, self._last + 1)
         frame.pict_type = PictureType.NONE  # or the encoder follows the old one's choices
         self._durations[frame.pts] = frame.duration
-        self._count += 1
+        self.count += 1
         self._write(self.stream.encode(frame))
 
     def finish(self) -> None:
         packets = self.stream.encode(None)
-        if self._count <= 2:  # too few for x265 to work out when to decode them, and too few to be reordered
+        if self.count <= 2:  # too few for x265 to work out when to decode them, and too few to be reordered
             for packet in packets:
                 packet.dts = packet.pts
         self._write(packets)

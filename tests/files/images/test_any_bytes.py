@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srot_cli import SrotError
+from srot_cli.color.encoding import Encoding
 from srot_cli.files.images.bitstreams import av1_code_points, hevc_code_points
 from srot_cli.files.images.boxes import Items
 from srot_cli.files.images.metadata import gif, jpeg, png, raw, tiff
@@ -55,7 +56,9 @@ def encoded(kind):
         tifffile.imwrite("a.bigtiff", RGB, bigtiff=True, compression="lzw", tile=(16, 16), resolution=(300, 300))
     else:
         metadata = Metadata(xmp=(XMP,), resources=read_resources(RESOURCES), texts={"Comment": "A comment"})
-        write_picture(Picture(RGB, ADOBE_RGB, metadata.with_exif(EXIF, ignore)), f"a.{kind}", FileSettings(), ignore)
+        write_picture(
+            Picture(RGB, Encoding.of(ADOBE_RGB), metadata.with_exif(EXIF, ignore)), f"a.{kind}", FileSettings(), ignore
+        )
     return Path(f"a.{kind}").read_bytes()
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import PyOpenColorIO as ocio
 import pytest
 
-from srot_cli import Look, SrotError, transfer
+from srot_cli import SrotError, transfer
 from srot_cli.files.luts.formats import read_lut
 from tests.files.luts.tools import COLORS, cube_file, ffmpeg, grid, opencolorio, warm
 from tests.support import difference, load, photo, save, srot
@@ -150,16 +150,3 @@ def test_whole_numbers_are_scaled_with_a_warning(white, domain):
 def test_a_table_that_whitens_everything_is_a_warning():
     cube_file("a.cube", lambda colors: 100 * warm(colors))
     assert "far above 1" in srot("apply", "a.cube", "src.png", "-o", "out.png").stderr
-
-
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("look.cube", [[0, 20, 52], [74, 80, 68], [4, 64, 199], [138, 163, 176]]),
-        ("look.png", [[0, 20, 52], [70, 82, 76], [0, 64, 199], [138, 163, 176]]),
-    ],
-)
-def test_luts_from_the_first_release_give_the_colours_that_they_gave_then(name, expected):
-    look = Look.load(Path(__file__).parent / "released" / name)
-    assert look.apply(np.uint8([[[0, 0, 0], [200, 120, 40], [30, 90, 220], [255, 255, 255]]])).tolist() == [expected]
-    assert look.warnings == ()

@@ -8,8 +8,8 @@ import pytest
 import tifffile
 
 from srot_cli import Look, fit
+from srot_cli.color.encoding import Encoding
 from srot_cli.files.luts.formats import read_lut
-from srot_cli.looks.spaces import ColorSpace
 from tests.files.icc import ADOBE_RGB, convert
 from tests.files.luts.profiles import block_of, footer, packet
 from tests.files.luts.tools import cube_file
@@ -44,13 +44,12 @@ def warnings_of(*arguments):
 
 
 @pytest.mark.parametrize("name", ["look.cube", "look.png", "look.3dl"])
-def test_another_space_is_a_warning_and_the_numbers_are_mapped_as_they_are(name):
+def test_a_lut_in_another_space_is_converted_through_both_doors(name):
     fit(tagged("adobe.png", ADOBE_RGB), "ref.png", **FEW).save(name)
     assert warnings_of("apply", name, "adobe.png", "-o", "out.png") == []
-    [warning] = warnings_of("apply", name, "src.png", "-o", "out.png")
-    assert "Adobe RGB" in warning
-    assert "sRGB" in warning
-    assert difference(load("out.png"), read_lut(name, print)(load("src.png"))).max() < 0.51
+    assert warnings_of("apply", name, "src.png", "-o", "out.png") == []
+    np.testing.assert_array_equal(load("out.png"), Look.load(name).apply("src.png"))
+    assert difference(load("out.png"), read_lut(name, print)(load("src.png"))).mean() > 1
 
 
 @pytest.mark.parametrize("recorded", ["sRGB", "sRGB IEC61966-2.1", "GIMP built-in sRGB", "c2", "not known", None])
@@ -61,12 +60,12 @@ def test_srgb_under_any_name_is_no_warning(recorded):
 
 
 def test_a_space_is_recorded_by_its_colours_not_by_a_misleading_name():
-    assert ColorSpace.of(renamed(SRGB, "sRGB built-in", "Camera")).label == "sRGB"
-    assert ColorSpace.of(PROPHOTO).label == "ProPhoto RGB"
-    monitor = ColorSpace.of(renamed(MONITOR, "RGB built-in", "sRGB mode"))
-    assert ColorSpace.named(monitor.label).matches(monitor)
+    assert Encoding.of(renamed(SRGB, "sRGB built-in", "Camera")).label == "sRGB"
+    assert Encoding.of(PROPHOTO).label == "ProPhoto RGB"
+    monitor = Encoding.of(renamed(MONITOR, "RGB built-in", "sRGB mode"))
+    assert Encoding.labelled(monitor.label).matches(monitor)
     for name in (monitor.label, "Linear sRGB", "sRGB-elle-V2-g10.icc", "DCI-P3 D65 Gamut with sRGB Transfer"):
-        assert not ColorSpace.named(name).matches(ColorSpace.of(None))
+        assert not Encoding.labelled(name).matches(Encoding.of(None))
 
 
 @pytest.mark.parametrize("icc", [ADOBE_RGB, PROPHOTO, MONITOR], ids=["adobe", "prophoto", "monitor"])

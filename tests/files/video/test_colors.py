@@ -6,7 +6,8 @@ import pytest
 import srot_cli
 from srot_cli.files.luts.formats import read_lut
 from srot_cli.files.video.read import Clip
-from srot_cli.files.video.recolor import Recolorer
+from srot_cli.painting.bars import Bars
+from srot_cli.painting.frames import paint_frame
 from tests.files.video.clips import H264, HEVC, PRORES, VP9, cube, describe, faded, ffmpeg, frames_of, make, pan, raw
 from tests.support import difference, error_from, srot
 
@@ -24,7 +25,8 @@ def test_an_identity_gives_the_encoder_the_very_samples_even_illegal_ones(layout
     source = f"-f rawvideo -pix_fmt {layout} -color_range {levels} -s 33x17 -i - -frames:v 1"
     ffmpeg(f"{source} -c:v ffv1 noise.mkv", noise.tobytes())
     clip = Clip("noise.mkv", 1e6)
-    frame = Recolorer(read_lut("same.cube", print), clip)(clip.first_frame(), clip.coding)
+    frame = clip.first_frame()
+    paint_frame(read_lut("same.cube", print).baked(33), Bars.none(clip.coding.size), *[clip.planes(frame)] * 2)
     planes = zip(clip.planes(frame).arrays, frame.planes, strict=True)
     assert b"".join(array[:, : plane.width].tobytes() for array, plane in planes) == raw("noise.mkv")
 

@@ -1,0 +1,32 @@
+"""The work on one file of `srot apply`. It stands apart from `jobs`, so that its workers import no matching."""
+
+from __future__ import annotations
+
+import functools
+import os
+
+from srot_cli.color.lut import Lut
+from srot_cli.files.luts.formats import read_lut
+from srot_cli.pipeline.apply import apply
+from srot_cli.pipeline.records import UNSOLVED
+from srot_cli.runtime.progress import Observer, Record
+from srot_cli.settings import Settings
+
+
+def apply_lut(source: str, lut_file: str, output: str, settings: Settings, observer: Observer) -> Record:
+    apply(load_lut(lut_file, observer), source, output, settings, observer)
+    return UNSOLVED
+
+
+def load_lut(name: str, observer: Observer) -> Lut:
+    """Parsed once in each process, not once for each picture."""
+    lut, warnings = _parsed_lut(name, os.stat(name).st_mtime_ns if os.path.isfile(name) else None)
+    for warning in warnings:
+        observer.warn(warning)
+    return lut
+
+
+@functools.lru_cache(maxsize=1)
+def _parsed_lut(name: str, version: int | None) -> tuple[Lut, list[str]]:
+    warnings: list[str] = []
+    return read_lut(name, warnings.append), warnings

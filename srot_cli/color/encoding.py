@@ -1,0 +1,154 @@
+"""What the numbers of a picture, a clip or a LUT mean."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from srot_cli.color.cielab import to_lab
+from srot_cli.color.curves import CURVES, HLG, LOG, PQ, SCENE_LINEAR
+from srot_cli.color.icc import SIGNALS, Profile, make_profile
+from srot_cli.color.levels import WHITE, Colors, Weights
+from srot_cli.color.standards import SDR_STANDARDS, USUAL, Standard, standard_named
+from srot_cli.errors import OptionError, needs_extra
+
+_PROBES = np.array(list(itertools.product(np.array([0, 8, 20, 50, 128, 200, 255], np.float32), repeat=3)))
+# In CIELAB. Makers' profiles of one space differ by less, and sRGB's curve differs from gamma 2.2 by over 5.
+_SAME_COLOR = 1.5
+#: What the options call each space. Video's curve counts as sRGB's, as in a still that is grabbed from a clip.
+_BY_OPTION = dict(zip(("srgb", "p3", "adobe-rgb", "rec2020", "prophoto"), USUAL, strict=True)) | {
+    "rec709": Standard("sRGB", "sRGB"),
+    "hlg": Standard("Rec. 2020", HLG),
+    "pq": Standard("Rec. 2020", PQ),
+    "linear": Standard("sRGB", SCENE_LINEAR),
+}
+
+
+class Definition(Protocol):
+    """Between numbers on 0..255 and XYZ, in which white has a luminance of 1."""
+
+    @property
+    def ceiling(self) -> float:
+        """The most light that the numbers can stand for, as a multiple of white."""
+
+    def to_xyz(self, colors: Colors) -> Weights: ...
+
+    def from_xyz(self, xyz: Weights) -> Colors: ...
+
+
+@dataclass(frozen=True)
+class Encoding:
+    name: str = field(compare=False)
+    definition: Definition | None  # None if only the name is known, as a LUT may have it
+
+    @classmethod
+    def of(cls, definition: Standard | bytes | None) -> Encoding:
+        """From a closed form or an ICC profile. No profile means sRGB."""
+        known = Profile(definition) if isinstance(definition, bytes) else definition or _BY_OPTION["srgb"]
+        return cls(known.name, known)
+
+    @classmethod
+    def labelled(cls, label: str) -> Encoding:
+        return cls(label, standard_named(label))
+
+    @classmethod
+    def asked(cls, option: str, name: str) -> Encoding:
+        """By the name that a user gave to this option."""
+        import difflib
+
+        if not isinstance(name, str):
+            raise OptionError(option, f"must be the name of a colour space, not {name!r}")
+        if name.lower() in _BY_OPTION:
+            return cls.of(_BY_OPTION[name.lower()])
+        try:
+            from srot_cli.color.ocio import OcioSpace, all_names
+        except ImportError:
+            others, rest = [], f"; a name of OpenColorIO's {needs_extra('ocio')}"
+        else:
+            if space := OcioSpace.named(name):
+                return cls(space.name, space)
+            others, rest = all_names(), ", or a name of OpenColorIO's"
+        known = {re.sub(r"[\W_]", "", each.lower()): each for each in (*reversed(others), *_BY_OPTION)}
+        typed = re.sub(r"[\W_]", "", name.lower())
+        begun = [each for each in known if typed and each.startswith(typed)]
+        nearest = [repr(known[each]) for each in begun[:4] or difflib.get_close_matches(typed, known)]
+        hint = f"; did you mean {' or '.join(nearest)}?" if nearest else ""
+        raise OptionError(option, f"must be one of {', '.join(_BY_OPTION)}{rest}, not {name!r}{hint}")
+
+    @property
+    def ceiling(self) -> float:
+        return self.definition.ceiling if self.definition else 1.0
+
+    @property
+    def is_hdr(self) -> bool:
+        return self.ceiling > 1
+
+    @property
+    def curve(self) -> str | None:
+        """If it is a closed form."""
+        return self.definition.curve if isinstance(self.definition, Standard) else None
+
+    def clipped(self, colors: Colors) -> Colors:
+        """To the numbers that it can have."""
+        return colors if self.ceiling == math.inf else np.clip(colors, 0, WHITE)
+
+    def working(self, *, with_highlights: bool = False) -> Encoding:
+        """Where a picture in this encoding is matched and graded. For HDR, that is its SDR view, or else a log."""
+        if not self.is_hdr:
+            return self
+        primaries = self.definition.primaries if isinstance(self.definition, Standard) else "Rec. 2020"
+        return Encoding.of(Standard(primaries, LOG)) if with_highlights else SRGB
+
+    def to_xyz(self, colors: Colors) -> Weights:
+        assert self.definition
+        return self.definition.to_xyz(colors)
+
+    def from_xyz(self, xyz: Weights) -> Colors:
+        assert self.definition
+        return self.definition.from_xyz(xyz)
+
+    @functools.cached_property
+    def profile(self) -> bytes | None:
+        """The ICC profile that says this. None for sRGB, and for what no profile can say."""
+        if isinstance(self.definition, Profile):
+            return self.definition.data
+        if self == SRGB or self.is_hdr or not (standard := self.standard):
+            return None
+        return make_profile(standard.name, standard.chromaticities, CURVES[standard.curve].light(SIGNALS))
+
+    @functools.cached_property
+    def standard(self) -> Standard | None:
+        """The closed form that has the same colours, whatever this one is called."""
+        if self.definition is None or isinstance(self.definition, Standard):
+            return self.definition
+        probed = to_lab(self.to_xyz(_PROBES))
+        return next((known for known in SDR_STANDARDS if not self.is_hdr and _alike(probed, known)), None)
+
+    @property
+    def label(self) -> str:
+        """A name in ASCII from which `labelled` finds this encoding again, or at least no other."""
+        name = re.sub(r"[^ -~]", "?", self.name)[:100].strip()
+        if standard_named(name) == self.standard:
+            return name
+        return self.standard.name if self.standard else f"{name} (custom)"
+
+    def matches(self, other: Encoding) -> bool:
+        """Whether the same numbers mean the same colours in both."""
+        if self.definition is None or other.definition is None:
+            return bool({self.name, self.label} & {other.name, other.label})
+        if self == other or (self.standard and self.standard == other.standard):
+            return True
+        return self.ceiling == other.ceiling and _alike(to_lab(self.to_xyz(_PROBES)), other.definition)
+
+
+SRGB = Encoding.of(None)
+
+
+def _alike(probed: Weights, definition: Definition) -> bool:
+    return bool(np.linalg.norm(probed - to_lab(definition.to_xyz(_PROBES)), axis=1).max() < _SAME_COLOR)

@@ -1,0 +1,76 @@
+"""ICC profiles, through Little CMS."""
+
+from __future__ import annotations
+
+import functools
+import io
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+import imagecodecs
+import numpy as np
+from PIL import ImageCms
+
+from srot_cli.color.levels import WHITE, Colors, Weights
+from srot_cli.color.standards import Chromaticities
+
+_TAG_TABLE = 132
+#: The signals at which `make_profile` wants a curve's light.
+SIGNALS = np.linspace(0, 1, 1024)
+
+
+@dataclass(frozen=True)
+class Profile:
+    data: bytes
+    ceiling = 1.0
+
+    @property
+    def name(self) -> str:
+        try:
+            return ImageCms.ImageCmsProfile(io.BytesIO(self.data)).profile.profile_description or "an unnamed profile"
+        except (OSError, ValueError):
+            return "an unnamed profile"
+
+    def to_xyz(self, colors: Colors) -> Weights:
+        return _relative(colors / WHITE, self.data, "rgb", standard_profile("xyz"), "xyz")
+
+    def from_xyz(self, xyz: Weights) -> Colors:
+        return WHITE * _relative(xyz, standard_profile("xyz"), "xyz", self.data, "rgb")
+
+
+def _relative(values: Weights, old: bytes, old_model: str, new: bytes, new_model: str) -> Weights:
+    row = np.ascontiguousarray(values, np.float32).reshape(1, -1, 3)
+    converted: Any = imagecodecs.cms_transform(row, old, new, colorspace=old_model, outcolorspace=new_model, intent=1)
+    return converted.reshape(values.shape)
+
+
+@functools.cache
+def standard_profile(name: str) -> bytes:
+    return _undated(imagecodecs.cms_profile(name))
+
+
+def make_profile(name: str, points: Chromaticities, light: Weights) -> bytes:
+    """Raises ValueError for numbers that describe no colour space."""
+    white, *corners = ((*points[at : at + 2], 1.0) for at in range(0, 8, 2))
+    primaries, curve = [value for corner in corners for value in corner], np.rint(light * 65535).astype(np.uint16)
+    try:
+        profile = imagecodecs.cms_profile("rgb", whitepoint=white, primaries=primaries, transferfunction=curve)
+    except RuntimeError as error:
+        raise ValueError("no such colour space") from error
+    return _named(_undated(profile), name)
+
+
+def _named(profile: bytes, name: str) -> bytes:
+    """Editors and srot's own messages show the description, and Little CMS gives all its profiles the same."""
+    text = name.encode("utf-16-be")
+    tag = struct.pack(">4s4xII4sII", b"mluc", 1, 12, b"enUS", len(text), 28) + text
+    entry = profile.index(b"desc", _TAG_TABLE) + 4
+    body = profile[4:entry] + struct.pack(">II", len(profile), len(tag)) + profile[entry + 8 :] + tag
+    body += bytes(-len(body) % 4)
+    return (4 + len(body)).to_bytes(4) + body
+
+
+def _undated(profile: bytes) -> bytes:
+    """With a fixed creation date, so that the same command writes the same bytes."""
+    return profile[:24] + np.array([2000, 1, 1, 0, 0, 0], ">u2").tobytes() + profile[36:]

@@ -1,0 +1,84 @@
+"""Camera log, ACES and the other spaces that OpenColorIO names. Needs the `ocio` extra."""
+
+from __future__ import annotations
+
+import functools
+import math
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import PyOpenColorIO as ocio
+
+from srot_cli.color.curves import SCENE_LINEAR
+from srot_cli.color.levels import WHITE, Colors, Weights
+from srot_cli.color.standards import Standard
+from srot_cli.errors import FileError
+
+_STUDIO = "ocio://studio-config-latest"
+_LINEAR, _LINEAR_NAME = Standard("sRGB", SCENE_LINEAR), "Linear Rec.709 (sRGB)"
+
+
+@dataclass(frozen=True)
+class OcioSpace:
+    config: str
+    name: str
+
+    @classmethod
+    def named(cls, name: str) -> OcioSpace | None:
+        """By any name or alias, in `$OCIO` or else in the built-in studio config."""
+        for config in _configs():
+            if (space := _config(config).getColorSpace(name)) is not None and not space.isData():
+                return cls(config, space.getName())
+        return None
+
+    @functools.cached_property
+    def ceiling(self) -> float:
+        half, full = self.to_xyz(np.array([[WHITE / 2] * 3, [WHITE] * 3]))[:, 1]
+        return math.inf if math.isclose(2 * half, full, rel_tol=0.01) else 1.0 if full < 1.5 else float(full)
+
+    def to_xyz(self, colors: Colors) -> Weights:
+        return _LINEAR.to_xyz(_through(_processors(self)[0], colors))
+
+    def from_xyz(self, xyz: Weights) -> Colors:
+        return _through(_processors(self)[1], _LINEAR.from_xyz(xyz))
+
+
+def all_names() -> list[str]:
+    spaces = (space for config in _configs() for space in _config(config).getColorSpaces() if not space.isData())
+    return [name for space in spaces for name in (space.getName(), *space.getAliases())]
+
+
+def _configs() -> list[str]:
+    return list(filter(None, [os.environ.get("OCIO"), _STUDIO]))
+
+
+@functools.cache
+def _config(name: str) -> Any:
+    try:
+        return ocio.Config.CreateFromFile(name)
+    except (ocio.Exception, ocio.ExceptionMissingFile) as error:
+        raise FileError(f"$OCIO ({name})", error) from error
+
+
+@functools.cache
+def _processors(space: OcioSpace) -> tuple[Any, Any]:
+    """To linear Rec. 709, and back. A config that cannot say how is taken to have that as its linear space."""
+    config = _config(space.config)
+    try:
+        try:
+            there = ocio.Config.GetProcessorToBuiltinColorSpace(config, space.name, _LINEAR_NAME)
+            back = ocio.Config.GetProcessorFromBuiltinColorSpace(_LINEAR_NAME, config, space.name)
+        except ocio.Exception:
+            there = config.getProcessor(space.name, ocio.ROLE_SCENE_LINEAR)
+            back = config.getProcessor(ocio.ROLE_SCENE_LINEAR, space.name)
+    except (ocio.Exception, ocio.ExceptionMissingFile) as error:
+        raise FileError(f"$OCIO ({space.config})", error) from error
+    return there.getDefaultCPUProcessor(), back.getDefaultCPUProcessor()
+
+
+def _through(processor: Any, colors: Colors) -> Colors:
+    values = np.array(colors / WHITE, np.float32, order="C")
+    processor.applyRGB(values)
+    return values * np.float32(WHITE)

@@ -1,0 +1,100 @@
+"""A source or a reference, with the images that mark it up: a photo, or a clip."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Self
+
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.levels import Pixels
+from srot_cli.color.still import Regions
+from srot_cli.errors import OptionError, UsageError
+from srot_cli.files.images.formats import output_format
+from srot_cli.files.images.masks import check_shape, open_mask, read_mask
+from srot_cli.files.images.picture import Picture
+from srot_cli.files.images.read import ImageInput
+from srot_cli.files.video.formats import CHOICES, is_clip, output_container, require_pyav
+from srot_cli.runtime.progress import Warn
+from srot_cli.settings import FileName, FileSettings, ImageLike, Side
+
+
+@dataclass(frozen=True)
+class Photo:
+    picture: Picture
+    mask: Pixels | None = None
+    regions: Regions | None = None
+
+    @property
+    def encoding(self) -> Encoding:
+        return self.picture.encoding
+
+
+def open_input(
+    image: ImageLike, side: Side, settings: FileSettings, warn: Warn, output: FileName | None = None
+) -> PhotoInput | ClipInput:
+    """If it is to be written to `output`, that must be able to hold it."""
+    if is_clip(image):
+        return ClipInput(image, side, settings, warn, output)
+    return PhotoInput(image, side, settings, warn, output)
+
+
+class PhotoInput:
+    """A photo whose headers have been checked. It can be read once."""
+
+    def __init__(
+        self, image: ImageLike, side: Side, settings: FileSettings, warn: Warn, output: FileName | None
+    ) -> None:
+        self.side, role, limit = side, side.role, settings.max_pixels
+        if output is not None and output_container(output, settings):
+            raise UsageError(f"{output}: a clip can be written only from a clip ({CHOICES})")
+        self._image = ImageInput(image, role, limit, warn, _stated(side))
+        self._mask = None if side.mask is None else open_mask(side.mask, f"{role}_mask", limit, warn)
+        self._labels = None
+        if side.regions is not None:
+            from srot_cli.files.images.labels import open_labels
+
+            self._labels = open_labels(side.regions, f"{role}_regions", limit, warn)
+        if output is not None:
+            output_format(output, settings).check_size(output, self._image.size)
+
+    def read(self) -> Photo:
+        regions = None
+        if self._labels:  # first: they shrink, and are freed before the picture is decoded
+            from srot_cli.files.images.labels import read_labels
+
+            regions = read_labels(self._labels)
+        picture = self._image.picture()
+        if self._labels and regions:
+            check_shape(self._labels.name, regions.shape, self._image.name, picture.pixels.shape[:2])
+        return Photo(picture, read_mask(self._mask, picture.pixels, self._image.name) if self._mask else None, regions)
+
+
+class ClipInput:
+    """A clip whose header has been checked. A mask lies over each of its frames alike."""
+
+    def __init__(self, name: FileName, side: Side, settings: FileSettings, warn: Warn, output: FileName | None) -> None:
+        if side.regions is not None:
+            raise OptionError(f"{side.role}_regions", f"cannot follow what moves in the clip {name}")
+        if output is not None and not output_container(output, settings):
+            raise UsageError(f"{output}: the source is a clip, so the output must be {CHOICES}")
+        require_pyav(name)
+        from srot_cli.files.video.read import Clip
+
+        self.side, self.clip = side, Clip(name, settings.max_pixels, _stated(side))
+        self.mask = None
+        if side.mask is not None:
+            mask = open_mask(side.mask, f"{side.role}_mask", settings.max_pixels, warn)
+            first = self.clip.picture(self.clip.planes(self.clip.first_frame()).pixels())
+            self.mask = read_mask(mask, first.pixels, self.clip.name)
+
+    @property
+    def encoding(self) -> Encoding:
+        return self.clip.encoding
+
+    def read(self) -> Self:
+        """Frames are decoded only as they are needed."""
+        return self
+
+
+def _stated(side: Side) -> Encoding | None:
+    return None if side.space is None else Encoding.asked(f"{side.role}_space", side.space)

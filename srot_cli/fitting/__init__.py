@@ -1,0 +1,1 @@
+"""From weighted pairs of (colour, target) to a colour table."""

@@ -1,0 +1,72 @@
+"""Last touches on a fitted table. The fit only nears its limits; these hold it to the ones that show."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from srot_cli.color.levels import WHITE, Colors
+from srot_cli.color.slopes import LUMA
+from srot_cli.color.table import lattice, look_up
+
+# In levels, across one cell of a 33-point table. Trilinear interpolation, which many tools use,
+# differs from our tetrahedral by a quarter of each of a cell's three twists.
+MAX_TWIST = 3.2
+_UNTWIST_ROUNDS, _CLOSE_ENOUGH = 16, 1.1
+_PIN_MOST, _PIN_REACH = 4.0, 40.0  # levels
+
+
+def finish(table: Colors, colors: Colors, low: Colors, high: Colors) -> Colors:
+    """Keep `table` between `low` and `high`, sparing the source's `colors` where it can."""
+    in_use = look_up(table, colors)
+    table = -_roll_off(-_roll_off(table, in_use, high), -in_use, -low)
+    return _order_tones(_untwist(table.astype(np.float32, order="C")).clip(low, high)).astype(np.float32)
+
+
+def pinned(table: Colors, colors: Colors, targets: Colors) -> Colors:
+    """Make up the last few levels by which these colours miss their targets, fading out round each."""
+    for color, target in zip(colors, targets, strict=True):
+        bump = np.exp(-((lattice(len(table)) - color) ** 2).sum(axis=3, keepdims=True) / _PIN_REACH**2)
+        miss = (target - look_up(table, color[None])[0]).clip(-_PIN_MOST, _PIN_MOST)
+        table = (table + bump * miss).clip(0, WHITE).astype(np.float32)
+    return table
+
+
+def _roll_off(table: Colors, in_use: Colors, ceiling: Colors) -> Colors:
+    """Bend what overshoots under the ceiling along a parabola, sparing the colours in use if they fit."""
+    highest = table.max(axis=0).max(axis=(0, 1))  # many times quicker than over all three axes at once
+    # A palette's extremes are means, so the picture's own lie a little further out.
+    knee = np.minimum(highest - ceiling, np.abs(in_use.max(axis=0) + 4 - ceiling)).clip(1e-9)
+    table = np.minimum(table, ceiling + knee)
+    return table - np.maximum(table - (ceiling - knee), 0) ** 2 / (4 * knee)
+
+
+def _untwist(table: Colors) -> Colors:
+    """Ease the cells whose slope along one axis changes too fast along another."""
+    limit = MAX_TWIST * (32 / (len(table) - 1)) ** 2
+    for _ in range(_UNTWIST_ROUNDS):
+        worst = 0.0
+        for axes in itertools.combinations(range(3), 2):
+            turned = np.moveaxis(table, axes, (0, 1))
+            twist = np.diff(np.diff(turned, axis=0), axis=1)
+            worst = max(worst, twist.max(), -twist.min())
+            if worst > limit:
+                easing = (twist - twist.clip(-limit, limit)) / 9
+                turned[1:, 1:] -= easing
+                turned[:-1, :-1] -= easing
+                turned[1:, :-1] += easing
+                turned[:-1, 1:] += easing
+        if worst < _CLOSE_ENOUGH * limit:
+            break
+    return table
+
+
+def _order_tones(table: Colors) -> Colors:
+    """Make it certain that adding white never darkens a colour."""
+    for red in range(1, len(table)):
+        lighter, darker = table[red, 1:, 1:], table[red - 1, :-1, :-1]
+        shortfall = np.maximum((darker - lighter) @ LUMA, 0)
+        headroom = WHITE - lighter
+        lighter += headroom * (shortfall / np.maximum(headroom @ LUMA, 1e-9))[..., None]
+    return table

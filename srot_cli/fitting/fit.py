@@ -1,0 +1,104 @@
+"""From pairs of (colour, target) to a look."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import cast
+
+import numpy as np
+
+from srot_cli.color.blend import Blend, Label
+from srot_cli.color.controls import weakened
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.grade import Grade
+from srot_cli.color.levels import WHITE
+from srot_cli.color.lut import TABLE_SIZE, Lut, Table
+from srot_cli.color.measured import MeasuredMap, MeasuredPairs
+from srot_cli.color.nearest import Nearest
+from srot_cli.color.pairs import Pairs, joined
+from srot_cli.color.shaper import Shaper, shaped
+from srot_cli.color.slopes import LUMA
+from srot_cli.color.table import lattice
+from srot_cli.fitting.skin import holding_skin, sparing_skin
+from srot_cli.fitting.smooth import fit_table
+from srot_cli.runtime.threads import map_threaded, serial_libraries
+from srot_cli.settings import LookSettings
+
+COARSEST_TABLE = 17
+MAX_POINTS = 512
+_FLAT = 3.0  # levels: targets that vary less than this in tone are as good as one colour
+
+
+def fit_grade(
+    layers: dict[Label, tuple[Pairs, float]],
+    blend: Blend | None,
+    encoding: Encoding,
+    settings: LookSettings,
+    lut_size: int | None,
+    *,
+    single: bool,
+) -> Grade:
+    """`layers` has each one's pairs, and its share of the picture."""
+    fit = partial(fit_lut, encoding=encoding, settings=settings, lut_size=lut_size)
+    parts = [pairs for pairs, _ in layers.values()]
+    # A layer that was too small to be surveyed takes the single table.
+    if len(parts) > 1 and (single or (blend and set(blend.labels) - layers.keys())):
+        parts.append(joined([replace(pairs, shares=share * pairs.shares) for pairs, share in layers.values()]))
+    luts = map_threaded(fit, parts)
+    has_single = len(luts) == 1 or len(luts) > len(layers)
+    return Grade(dict(zip(layers, luts, strict=False)), blend, luts[-1] if has_single else None)
+
+
+def fit_lut(pairs: Pairs, encoding: Encoding, settings: LookSettings, lut_size: int | None) -> Lut:
+    """With the controls in it."""
+    # Made at the size of the LUT that is asked for, the table gives the picture that other tools will.
+    size = lut_size if lut_size and lut_size >= COARSEST_TABLE else TABLE_SIZE
+    lut = replace(_fitted(pairs, encoding, settings, size), encoding=encoding)
+    if not lut.size:
+        return replace(lut, stages=(weakened(lut, encoding, settings),))
+    table = cast(Table, lut.stages[0]).values
+    return replace(lut, stages=(Table(weakened(lambda _: table, encoding, settings)(lattice(size))),))
+
+
+def _fitted(pairs: Pairs, encoding: Encoding, settings: LookSettings, size: int) -> Lut:
+    smooth, smoothness = settings.remap == "smooth", 1.0 if settings.smoothness is None else settings.smoothness
+    if smooth and isinstance(pairs, MeasuredPairs):
+        measured = _measured(pairs, smoothness, size)
+        return sparing_skin(measured, encoding, size) if settings.keep_skin else measured
+    if settings.detail:
+        pairs = _with_shading(pairs)
+    if settings.keep_skin:
+        pairs = holding_skin(pairs, encoding, anchored=smooth)
+    if smooth:
+        return _smooth(pairs.condensed(MAX_POINTS), smoothness, size)
+    return Lut((Nearest(pairs.colors, pairs.targets),))
+
+
+def _smooth(pairs: Pairs, smoothness: float, size: int) -> Lut:
+    before, after = (Shaper.spreading(colors, pairs.shares) for colors in (pairs.colors, pairs.targets))
+    if not (pairs.deep and before.bends):
+        return Lut((Table(fit_table(pairs, smoothness, size)),))
+    table = Table(fit_table(shaped(pairs, before, after), smoothness, size))
+    return Lut((before.table(), table, after.inverse.table()), spacing=before.spacing)
+
+
+def _measured(pairs: MeasuredPairs, smoothness: float, size: int) -> Lut:
+    levels, shaper = np.linspace(0, WHITE, size), Shaper.spreading(pairs.colors, pairs.shares)
+    with serial_libraries():
+        fitted = MeasuredMap(pairs.measurements, smoothness)
+        if pairs.deep and shaper.bends:
+            return Lut((shaper.table(), Table(fitted.table(shaper.inverse(levels)))), spacing=shaper.spacing)
+        return Lut((Table(fitted.table(levels)),))
+
+
+def _with_shading(pairs: Pairs) -> Pairs:
+    """A flat reference has a colour to give but no tones, so the source keeps its own."""
+    old, new = pairs.colors @ LUMA, pairs.targets @ LUMA
+    flatness = 1 / (1 + (pairs.shares @ (new - pairs.shares @ new) ** 2 / _FLAT**2) ** 3)
+    mean = max(pairs.shares @ old, 1e-9)
+    # Shadows scale toward black, and lights by as much but short of white.
+    darker = pairs.targets * np.minimum(old / mean - 1, 0)[:, None]
+    room = WHITE - pairs.targets + 1e-9
+    lighter = room * np.tanh(pairs.targets * np.maximum(old / mean - 1, 0)[:, None] / room)
+    return replace(pairs, targets=pairs.targets + flatness * (darker + lighter))

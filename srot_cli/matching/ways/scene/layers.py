@@ -1,0 +1,85 @@
+"""The transport problem of a scene: between the source as it is expected to look, and the reference."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from srot_cli.color.levels import Colors, Weights
+from srot_cli.color.measured import MeasuredMap, MeasuredPairs, Measurements
+from srot_cli.color.pairs import Pairs
+from srot_cli.matching.match import Layer
+from srot_cli.matching.palette import Palette
+from srot_cli.matching.survey import Part
+from srot_cli.matching.ways.scene.amounts import REACHES, range_of, relaxed_plan, stiff_fit, tempered
+from srot_cli.matching.ways.scene.backdrop import backdrop_shift
+from srot_cli.matching.ways.scene.measuring import regrouped
+from srot_cli.runtime.threads import serial_libraries
+from srot_cli.transport.solution import Solution
+
+_BACKDROP_WEIGHT = 20.0  # against all else
+_UNBLURRED = 4.0  # how much more the solver's plan is believed than the entropic ones before it
+_UNSEEN = 0.1  # of the range in use, from the nearest colour that was measured
+_FITTED_GROUPS, _EXPECTED_GROUPS = 1500, 400
+_GUIDES = 100  # the whole plan counts as so many independent guesses
+
+
+@dataclass(frozen=True, eq=False)
+class ApartLayer(Layer):
+    """Its palettes hold the expected colours and the amounts that have counterparts; `whole` is the source as it is."""
+
+    whole: Palette = field(kw_only=True)
+    backdrop: tuple[Weights, Colors] = field(kw_only=True)
+
+    def pairs(self, solution: Solution) -> Pairs:
+        with serial_libraries():
+            amounts = _UNBLURRED * self.source.shares
+            targets = _refitted(self.whole, super().pairs(solution).targets, amounts, self.backdrop)
+        return Pairs(self.whole.colors, targets, self.whole.shares, self.neighbours)
+
+
+@dataclass(frozen=True, eq=False)
+class OverlapLayer(Layer):
+    whole: Palette = field(kw_only=True)
+    measured: Measurements = field(kw_only=True)
+
+    def pairs(self, solution: Solution) -> Pairs:
+        """The plan guides the colours that the overlap lacks. The further it moves one, the less it is believed."""
+        colors, expected, targets = self.whole.colors, self.source.colors, super().pairs(solution).targets
+        unit = _UNSEEN * range_of(colors)
+        errors = np.hypot(unit, np.linalg.norm(targets - expected, axis=1)) / np.sqrt(_GUIDES * self.source.shares)
+        unseen = cdist(colors, self.measured.colors[self.measured.errors < unit]).min(axis=1, initial=np.inf) > unit
+        guided = self.measured.joined(Measurements(colors[unseen], targets[unseen], errors[unseen]))
+        return MeasuredPairs(colors, expected, self.whole.shares, self.neighbours, measurements=guided)
+
+
+def apart(source: Part[Palette], reference: Palette) -> Layer:
+    whole, backdrop = source.counts, backdrop_shift(source.counts, reference)
+    ours, theirs = Palette(whole.colors, tempered(whole)), Palette(reference.colors, tempered(reference))
+    for reach in REACHES:
+        plan = relaxed_plan(ours, theirs, reach)
+        amounts = plan.sum(axis=1)
+        ours = replace(ours, colors=_refitted(whole, plan @ theirs.colors / amounts[:, None], amounts, backdrop))
+    return ApartLayer(*_matchable(ours, theirs), source.neighbours, whole=whole, backdrop=backdrop)
+
+
+def overlapping(source: Part[Palette], reference: Palette, measured: Measurements) -> Layer:
+    whole, measured = source.counts, regrouped(measured, _FITTED_GROUPS)
+    ours = Palette(MeasuredMap(regrouped(measured, _EXPECTED_GROUPS), supple=False)(whole.colors), tempered(whole))
+    theirs = Palette(reference.colors, tempered(reference))
+    return OverlapLayer(*_matchable(ours, theirs), source.neighbours, whole=whole, measured=measured)
+
+
+def _matchable(source: Palette, reference: Palette) -> tuple[Palette, Palette]:
+    plan = relaxed_plan(source, reference, REACHES[-1]) + 1e-12
+    plan /= plan.sum()
+    return Palette(source.colors, plan.sum(axis=1)), Palette(reference.colors, plan.sum(axis=0))
+
+
+def _refitted(whole: Palette, targets: Colors, amounts: Weights, backdrop: tuple[Weights, Colors]) -> Colors:
+    sureness, shift = backdrop
+    pinned = _BACKDROP_WEIGHT * sureness * whole.shares
+    weights = amounts + pinned
+    return stiff_fit(whole.colors, targets + (pinned / weights)[:, None] * (whole.colors + shift - targets), weights)

@@ -1,0 +1,1 @@
+"""From tables and layers to pixels: of a photo, or of the frames of a clip."""

@@ -1,0 +1,120 @@
+"""`detail`: keep the source's fine texture, by smoothing the change that the map makes.
+
+Each pixel takes the mean change of the similar colours near it in a small copy of the picture. The
+copy has a fixed size, so the effect is alike at any resolution and needs little memory. Colours
+across a hard edge are not similar and get no weight at all, so they cannot leave a halo.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from srot_cli.color.levels import ColorMap, Colors, Pixels, Weights
+from srot_cli.color.preview import preview
+from srot_cli.color.shaper import dimness
+from srot_cli.color.slopes import gains, scaling
+from srot_cli.runtime.compiled import helper, kernel
+
+CELLS = 56  # along the picture's longer side
+SAMPLES = 5  # along a cell's side
+REACH = 95.0  # the RGB distance at which colours stop being similar
+OWN_WEIGHT = 0.15  # so that a pixel like none of its neighbours keeps its own change
+_TAPS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Each cell's prevailing colour, and the share of the cell that has it. A plain mean would mix across edges."""
+
+    colors: Colors
+    weights: Weights
+    reach: float
+
+    @classmethod
+    def of(cls, pixels: Pixels, mask: Pixels | None) -> Cells:
+        small = preview(pixels, mask, CELLS * SAMPLES, averaged=False)
+        shape = [
+            max(1, round(length / min(SAMPLES, max(small.weights.shape) / CELLS + 1))) for length in small.weights.shape
+        ]
+        rows, columns = (
+            ((np.arange(cells * SAMPLES) + 0.5) * length / (cells * SAMPLES)).astype(np.intp).reshape(cells, SAMPLES)
+            for cells, length in zip(shape, small.weights.shape, strict=True)
+        )
+        places = rows[:, None, :, None], columns[None, :, None, :]
+        colors, opacity = small.colors[places].reshape(*shape, -1, 3), small.weights[places].reshape(*shape, -1)
+        reach = REACH * dimness(pixels, colors, opacity)
+
+        def mean(weights: Weights) -> Colors:
+            return np.einsum("ijk,ijkc->ijc", weights, colors) / (weights.sum(axis=2)[..., None] + 1e-9)
+
+        def squared_distances(centre: Colors) -> Weights:
+            offsets = colors - centre
+            return np.einsum("ijkc,ijkc->ijk", offsets, offsets)
+
+        typical = np.where(opacity > 0, squared_distances(mean(opacity)[:, :, None]), np.inf).argmin(axis=2)
+        centre = np.take_along_axis(colors, typical[..., None, None], axis=2)
+        weights = opacity * np.maximum(1 - squared_distances(centre) / reach**2, 0) ** 2
+        return cls(mean(weights), weights.mean(axis=2), reach)
+
+
+class Detail:
+    """A colour map that keeps the texture of the picture that `cells` show."""
+
+    def __init__(self, cells: Cells, color_map: ColorMap) -> None:
+        self._color_map, self._reach = color_map, cells.reach
+        mapped = color_map(cells.colors)
+
+        # Texture at full strength would stand out from a faded result, or tint a grey one,
+        # and it would be lost in a result that was brightened many times over.
+        shares = cells.weights.ravel() + 1e-9
+        gain = np.array(gains(cells.colors.reshape(-1, 3), mapped.reshape(-1, 3), shares / shares.sum()))
+        self._texture = scaling(*np.clip(1, gain / 3, 3 * gain)).T.astype(np.float32)
+
+        table = np.dstack([cells.colors, mapped - cells.colors @ self._texture, cells.weights]).astype(np.float32)
+        self._table = np.pad(table, ((_TAPS // 2,) * 2, (_TAPS // 2,) * 2, (0, 0)), "edge")
+
+    def __call__(self, colors: Colors, rows: Weights, columns: Weights) -> Colors:
+        """Map a grid of colours, whose rows and columns lie at these shares of the picture."""
+        colors = np.ascontiguousarray(colors)
+        kept = colors @ self._texture
+        changes = self._color_map(colors) - kept
+        down, across = (
+            (places * (length - _TAPS) + 0.5).astype(np.float32)
+            for places, length in zip((rows, columns), self._table.shape, strict=False)
+        )
+        _smooth_changes(colors, changes, self._table, down, across, 1 / self._reach**2)
+        return kept + changes
+
+
+@helper
+def _taps(place: float) -> tuple[int, tuple[np.float32, ...]]:
+    """The first of the four padded cells round a place, and their cubic B-spline weights."""
+    first = int(place)
+    ahead = np.float32(place - first)
+    behind, sixth, half, middle = np.float32(1) - ahead, np.float32(1 / 6), np.float32(0.5), np.float32(2 / 3)
+    near, far = middle - ahead * ahead * (1 - half * ahead), middle - behind * behind * (1 - half * behind)
+    return first, (sixth * behind * behind * behind, np.float32(near), np.float32(far), sixth * ahead * ahead * ahead)
+
+
+@kernel
+def _smooth_changes(
+    colors: Colors, changes: Colors, cells: Weights, rows: Weights, columns: Weights, falloff: float
+) -> None:
+    """A cell holds its colour, its change and its weight."""
+    zero, one, own, fall = np.float32(0), np.float32(1), np.float32(OWN_WEIGHT), np.float32(falloff)
+    for y in range(colors.shape[0]):
+        top, row_weights = _taps(rows[y])
+        for x in range(colors.shape[1]):
+            left, column_weights = _taps(columns[x])
+            color, change = colors[y, x], changes[y, x]
+            red, green, blue, total = own * change[0], own * change[1], own * change[2], own
+            for i in range(_TAPS):
+                for j in range(_TAPS):
+                    cell = cells[np.uintp(top + i), np.uintp(left + j)]
+                    distance = (color[0] - cell[0]) ** 2 + (color[1] - cell[1]) ** 2 + (color[2] - cell[2]) ** 2
+                    weight = max(one - distance * fall, zero) ** 2 * cell[6] * row_weights[i] * column_weights[j]
+                    red, green, blue = red + weight * cell[3], green + weight * cell[4], blue + weight * cell[5]
+                    total += weight
+            change[0], change[1], change[2] = red / total, green / total, blue / total

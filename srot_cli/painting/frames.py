@@ -1,0 +1,67 @@
+"""Send the frames of a clip through a table, a strip at a time on each thread."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from srot_cli.color.frame import Frame
+from srot_cli.color.levels import WHITE, Colors
+from srot_cli.color.lut import FINE_SIZE, TABLE_SIZE, Lut
+from srot_cli.color.passage import Passage
+from srot_cli.color.table import lattice, look_up
+from srot_cli.painting.bars import BLACK, Bars
+from srot_cli.painting.photos import STRIP_PIXELS
+from srot_cli.runtime.compiled import kernel
+from srot_cli.runtime.threads import map_threaded, strips
+
+_FINEST = 129
+_NEAR_ENOUGH = 0.1  # levels, which is under half a step of 10 bits
+_BLOCK = 4  # rows that may share their chroma, in two fields
+
+
+def frame_table(lut: Lut, passage: Passage) -> Colors:
+    """The whole way from a clip's own numbers to the result's, as the smallest cube that does what the look does."""
+    if not passage.stored == passage.working == passage.result:
+        # The curves bend too sharply for any cube to pass the test below, and a finer one outgrows the cache.
+        planes = map_threaded(lambda plane: passage(plane, lut), np.array_split(lattice(FINE_SIZE), 8))
+        return np.concatenate(planes).clip(0, WHITE)
+    if lut.size:
+        return lut.baked(lut.size)
+    probes = np.random.default_rng(0).random((4096, 3), np.float32) ** 2 * np.float32(WHITE)
+    for size in (TABLE_SIZE, FINE_SIZE, _FINEST):
+        table = lut.baked(size)
+        if np.abs(look_up(table, probes) - lut(probes)).max() < _NEAR_ENOUGH:
+            break
+    return table
+
+
+def keeps_black(table: Colors) -> bool:
+    return bool(table[0, 0, 0].max() < _NEAR_ENOUGH)
+
+
+def paint_frame(table: Colors, bars: Bars, old: Frame, new: Frame) -> None:
+    (width, height), bars = old.size, bars.shown_in(old)
+
+    def paint_strip(blocks: slice) -> None:
+        rows = slice(_BLOCK * blocks.start, min(_BLOCK * blocks.stop, height))
+        colors = old.colors(rows)
+        mapped = look_up(table, colors)
+        _spare_bars(colors, mapped, bars.rows[0] - rows.start, bars.rows[1] - rows.start, *bars.columns)
+        new.store(rows, colors, mapped)
+
+    map_threaded(paint_strip, strips(-(-height // _BLOCK), _BLOCK * width, STRIP_PIXELS))
+
+
+@kernel
+def _spare_bars(colors: Colors, mapped: Colors, top: int, bottom: int, left: int, right: int) -> None:
+    """What is black in a bar stays as it is. What is lit there, such as a subtitle, takes the look."""
+    width = colors.shape[1]
+    for y in range(len(colors)):
+        gap = (left, right) if top <= y < bottom else (0, 0)
+        for start, stop in ((0, gap[0]), (gap[1], width)):
+            for x in range(start, stop):
+                color, new = colors[y, x], mapped[y, x]
+                share = min(max((color[0] + 2 * color[1] + color[2]) / (4 * BLACK) - 1.5, 0.0), 1.0)
+                for channel in range(3):
+                    old = min(max(color[channel], 0.0), WHITE)
+                    new[channel] = old + share * (new[channel] - old)

@@ -1,0 +1,59 @@
+"""A clip in the stages that are made for photos: to matching it is some stills, and painting gives it one table."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterator
+
+from srot_cli.color.frame import Frame
+from srot_cli.color.levels import Pixels
+from srot_cli.color.lut import Lut
+from srot_cli.color.passage import Passage
+from srot_cli.files.inputs import ClipInput, Photo
+from srot_cli.files.video.planes import Planes
+from srot_cli.files.video.read import Clip
+from srot_cli.files.video.write import first_picture, write_clip
+from srot_cli.painting.bars import Bars, is_black
+from srot_cli.painting.frames import frame_table, keeps_black, paint_frame
+from srot_cli.runtime.progress import Observer
+from srot_cli.settings import FileName, FileSettings
+
+SAMPLES = 32
+_BAR_SAMPLES, _BAR_PATIENCE = 12, 12  # frames: to look at, and to decode for each
+
+
+def photos_of(source: ClipInput) -> Iterator[Photo]:
+    """From across the clip, less its black frames unless it has no others."""
+    lit = (frame for frame in source.clip.samples(SAMPLES) if not is_black(frame))
+    frames = itertools.chain([first], lit) if (first := next(lit, None)) else source.clip.samples(SAMPLES)
+    return (photo_of(frame, source) for frame in frames)
+
+
+def photo_of(frame: Planes, source: ClipInput) -> Photo:
+    """Less its bars, unless a mask says what counts."""
+    pixels = frame.pixels()
+    if source.mask is None:
+        pixels = pixels[bars_of(source.clip).shown_in(frame).picture]
+    return Photo(source.clip.picture(pixels), source.mask)
+
+
+@functools.lru_cache(maxsize=2)
+def bars_of(clip: Clip) -> Bars:
+    return Bars.find(clip.samples(_BAR_SAMPLES, _BAR_PATIENCE))
+
+
+def paint_clip(
+    clip: Clip, lut: Lut, passage: Passage, output: FileName | None, settings: FileSettings, observer: Observer
+) -> Pixels:
+    """Write the clip if there is a name for it. Returns its first frame in the look."""
+    table = frame_table(lut, passage)
+    # Finding the bars takes a pass over the clip, and most looks leave black alone.
+    bars = Bars.none(clip.coding.size) if keeps_black(table) else bars_of(clip)
+
+    def painter(number: int, old: Frame, new: Frame) -> None:
+        paint_frame(table, bars, old, new)
+
+    if output is not None:
+        write_clip(clip, painter, passage.result, output, settings, observer)
+    return first_picture(clip, painter, passage.result).pixels

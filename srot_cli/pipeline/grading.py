@@ -1,0 +1,59 @@
+"""From two surveys to a grade: match, solve and fit. And the grade as a LUT."""
+
+from __future__ import annotations
+
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.grade import Grade
+from srot_cli.files.destinations import asked_encoding
+from srot_cli.files.luts.formats import fitting_size, write_lut
+from srot_cli.fitting.fit import fit_grade
+from srot_cli.matching.match import Match
+from srot_cli.matching.palette import Palette
+from srot_cli.matching.solving import Solved, Solves, warn_unless_converged
+from srot_cli.matching.survey import Survey
+from srot_cli.matching.ways import way_for
+from srot_cli.runtime.progress import Observer
+from srot_cli.settings import Settings
+
+
+def match(source: Survey[Palette], reference: Survey[Palette], settings: Settings, observer: Observer) -> Match:
+    observer.stage("Matching")
+    way, reference = way_for(settings.matching), reference.facing(source.encoding)
+    return way.match(way.compared(source, reference, observer.warn), reference, observer.warn)
+
+
+def solve(problems: Match, settings: Settings, observer: Observer) -> Solved:
+    observer.stage("Solving")
+    solved = Solves(problems, settings.solver, observer.epoch).solve()
+    warn_unless_converged(solved.solution, settings.solver, observer.warn)
+    return solved
+
+
+def fit(solved: Solved, settings: Settings, observer: Observer, *, single: bool = False) -> Grade:
+    """With its `single` table, if that is asked for here or by `--lut`."""
+    observer.stage("Fitting the colour map")
+    source, files = solved.match.source, settings.files
+    layers = {label: (pairs, solved.match.layers[label].share) for label, pairs in solved.pairs.items()}
+    size = fitting_size(files.lut, files.lut_size)
+    return fit_grade(layers, source.blend, source.encoding, settings.look, size, single=single or bool(files.lut))
+
+
+def export(grade: Grade, source: Encoding, settings: Settings, observer: Observer) -> None:
+    """The LUT takes the source's own numbers."""
+    if (name := settings.files.lut) is not None:
+        assert grade.single
+        observer.stage("Writing the LUT")
+        write_lut(name, grade.single, settings.files.lut_size, observer.warn, source, asked_encoding(settings.files))
+        for effect in beyond_a_table(settings):
+            observer.warn(f"{name}: a LUT cannot hold {effect}")
+
+
+def beyond_a_table(settings: Settings) -> list[str]:
+    """What was asked for that one colour table cannot hold, and what becomes of it."""
+    effects = {
+        "the source mask, so it changes the whole picture": settings.matching.source_mask is not None,
+        "layers, so it is the one table that comes nearest": way_for(settings.matching).by_place is not None,
+        "--detail, so it has the colours alone": settings.look.detail,
+        "the hard steps of --remap palette, so it softens them": settings.look.remap == "palette",
+    }
+    return [effect for effect, asked_for in effects.items() if asked_for]

@@ -1,0 +1,34 @@
+"""Open the source and the references, and check their headers before any pixel is decoded."""
+
+from __future__ import annotations
+
+from srot_cli.errors import OptionError
+from srot_cli.files.inputs import ClipInput, Photo, PhotoInput, open_input
+from srot_cli.files.video.formats import is_clip
+from srot_cli.runtime.progress import Warn
+from srot_cli.settings import FileName, ImageLike, Settings
+
+Input = PhotoInput | ClipInput
+#: An input that has been read.
+Subject = Photo | ClipInput
+
+
+def open_source(source: ImageLike, output: FileName | None, settings: Settings, warn: Warn) -> Input:
+    if settings.matching.source_mask is not None:
+        refuse_clip(source, "source_mask")
+    if settings.look.detail:
+        refuse_clip(source, "detail")
+    return open_input(source, settings.matching.source, settings.files, warn, output)
+
+
+def open_references(first: ImageLike, settings: Settings, warn: Warn) -> list[Input]:
+    matching = settings.matching
+    added = (open_input(image, matching.added_reference, settings.files, warn) for image in matching.add_reference)
+    return [open_input(first, matching.reference, settings.files, warn), *added]
+
+
+def refuse_clip(source: ImageLike, option: str, value: str = "") -> None:
+    """For an option whose effect varies by place."""
+    if is_clip(source):
+        cause = f"{value} varies by place, and the clip {source} takes one look for all its pixels"
+        raise OptionError(option, cause.lstrip())

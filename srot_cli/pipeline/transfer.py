@@ -1,0 +1,33 @@
+"""One transfer, of a photo or a clip: read -> survey -> match -> solve -> fit -> paint -> write.
+
+Each stage takes the last one's value. `batch` and `sweep` call the same stages, and hold on to a value to reuse it.
+"""
+
+from __future__ import annotations
+
+from srot_cli.color.levels import Pixels
+from srot_cli.matching.palette import Palette
+from srot_cli.matching.solving import Solved
+from srot_cli.matching.survey import Survey
+from srot_cli.pipeline.grading import export, fit, match, solve
+from srot_cli.pipeline.painting import paint
+from srot_cli.pipeline.surveying import read_and_survey
+from srot_cli.runtime.progress import Observer
+from srot_cli.settings import FileName, ImageLike, Settings
+
+
+def transfer(
+    source: ImageLike,
+    reference: ImageLike | Survey[Palette],
+    output: FileName | None,
+    settings: Settings,
+    observer: Observer,
+) -> tuple[Pixels, Solved]:
+    """The caller has checked the destinations. A batch passes its reference as a ready survey."""
+    subject, ours, theirs = read_and_survey(source, reference, output, settings, observer)
+    problems = match(ours, theirs, settings, observer)
+    solved = solve(problems, settings, observer)
+    grade = fit(solved, settings, observer)
+    pixels = paint(subject, grade, output, settings, observer)
+    export(grade, subject.encoding, settings, observer)
+    return pixels, solved
