@@ -79,17 +79,20 @@ class _Hlg:
 
 
 class _Log:
-    """srot's own, in which two HDR pictures are matched. A change of exposure is a shift, above the toe."""
+    """srot's own, in which two HDR pictures are matched: a logarithm that slowly levels off.
 
-    ceiling = 256.0
-    _TOE = 0.01
-    _SPAN = math.log1p(ceiling / _TOE)
+    Up to middle grey it is much like sRGB, for which matching is tuned. White is near 0.6, with 12 stops above it.
+    """
+
+    ceiling = 4096.0
+    _TOE, _POWER = 0.015, -0.15
+    _SPAN = 1 - (1 + ceiling / _TOE) ** _POWER
 
     def light(self, signal: Weights) -> Weights:
-        return self._TOE * np.expm1(signal * self._SPAN)
+        return self._TOE * np.expm1(np.log1p(-self._SPAN * np.minimum(signal, 1)) / self._POWER)
 
     def signal(self, light: Weights) -> Weights:
-        return np.log1p(np.maximum(light, 0) / self._TOE) / self._SPAN
+        return -np.expm1(self._POWER * np.log1p(np.maximum(light, 0) / self._TOE)) / self._SPAN
 
 
 SDR_CURVES: dict[str, Curve] = {

@@ -56,14 +56,17 @@ def read_3dl(text: Text) -> Lut:
         elif len(words) > 3 and not inputs:
             inputs = numbers(line, words, len(words))
         else:
-            rows, last = text.rows((line, content), (stated_size or _LARGEST_SIZE) ** 3, end=_FOOTER)
+            rows, last = text.rows((line, content), _LARGEST_SIZE**3, end=_FOOTER)
             break
     else:
         raise text.no_rows()
 
-    size = stated_size or max(round(len(rows) ** (1 / 3)), 2)
+    size = max(round(len(rows) ** (1 / 3)), 2)
+    # Mesh can only say 2^n + 1, and OpenColorIO rounds any other size down to that.
+    if stated_size and not stated_size <= size <= 2 * stated_size - 2:
+        size = stated_size
     shaper = _shaper(np.array(inputs))
-    if not stated_size and not shaper and size < len(inputs) <= _LARGEST_SIZE:
+    if not shaper and size < len(inputs) <= (2 * stated_size - 2 if stated_size else _LARGEST_SIZE):
         size = len(inputs)  # or a file cut short at a smaller cube would pass
     if len(rows) != size**3:
         raise line_error(last, f"the table has {len(rows)} rows, but a size of {size} calls for {size**3}")

@@ -36,8 +36,8 @@ _SIZES = {
 }
 # In megabytes, and above the largest table of each kind.
 _TEXT_LIMIT, _IMAGE_LIMIT, _XML_LIMIT = 1024, 256, 8
-# A table for linear light needs its points at even steps of exposure.
-_LINEAR_SPACING = WHITE * CURVES[LOG].light(np.linspace(0, 1, 1024))
+# A table for linear light needs its points at even steps of exposure. These reach 8 stops above white.
+_LINEAR_SPACING = WHITE * (np.geomspace(0.01, 256.01, 1024) - 0.01)
 
 
 def export_size(name: FileName, size: int | None, own: int | None = None) -> int:

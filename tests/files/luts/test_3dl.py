@@ -42,8 +42,9 @@ def test_a_look_that_readers_would_misjudge_is_not_written():
     assert not Path("a.3dl").exists()
 
 
+@pytest.mark.parametrize("size", [4, 7, 16, 17, 32])
 @pytest.mark.parametrize("form", ["flame", "lustre"])
-def test_we_read_what_opencolorio_bakes(form):
+def test_we_read_what_opencolorio_bakes(form, size):
     config, baker = ocio.Config.CreateRaw(), ocio.Baker()
     graded = ocio.ColorSpace(name="graded")
     look = ocio.CDLTransform(slope=[1, 0.9, 0.7], offset=[0, 0.03, 0.1], power=[1.2, 1, 0.9], sat=0.8)
@@ -52,6 +53,7 @@ def test_we_read_what_opencolorio_bakes(form):
     config.addColorSpace(ocio.ColorSpace(name="plain"))
     baker.setConfig(config)
     baker.setFormat(form)
+    baker.setCubeSize(size)
     baker.setInputSpace("plain")
     baker.setTargetSpace("graded")
     ours = parsed(baker.bake())(COLORS)
@@ -77,7 +79,7 @@ def test_a_stated_depth_beats_the_guess():
     [
         (rows(3) + "1 2 3\n", "line 28: the table has 28 rows"),
         ("0 256 512 768 1023\n" + rows(4), "line 65: the table has 64 rows, but a size of 5 calls for 125"),
-        ("Mesh 1 12\n" + rows(4), "line 29: more than the 27 rows"),
+        ("Mesh 1 12\n" + rows(5), "line 126: the table has 125 rows, but a size of 3 calls for 27"),
         ("Mesh 99 12\n" + rows(3), "line 1: Mesh takes"),
         (rows(2) + "1 2\n", "line 9: expected 3 values"),
         (rows(2, 50), "its values reach 47"),
