@@ -60,8 +60,6 @@ class Encoding:
     @classmethod
     def asked(cls, option: str, name: str) -> Encoding:
         """By the name that a user gave to this option."""
-        import difflib
-
         if not isinstance(name, str):
             raise OptionError(option, f"must be the name of a colour space, not {name!r}")
         if name.lower() in _BY_OPTION:
@@ -69,16 +67,13 @@ class Encoding:
         try:
             from srot_cli.color.ocio import OcioSpace, all_names
         except ImportError:
-            others, rest = [], f"; a name of OpenColorIO's {needs_extra('ocio')}"
+            others, rest = {}, f"; a name of OpenColorIO's {needs_extra('ocio')}"
         else:
             if space := OcioSpace.named(name):
                 return cls(space.name, space)
             others, rest = all_names(), ", or a name of OpenColorIO's"
-        known = {re.sub(r"[\W_]", "", each.lower()): each for each in (*reversed(others), *_BY_OPTION)}
-        typed = re.sub(r"[\W_]", "", name.lower())
-        begun = [each for each in known if typed and each.startswith(typed)]
-        nearest = [repr(known[each]) for each in begun[:4] or difflib.get_close_matches(typed, known)]
-        hint = f"; did you mean {' or '.join(nearest)}?" if nearest else ""
+        nearest = " or ".join(map(repr, _nearest(name, others | {each: each for each in _BY_OPTION})))
+        hint = f"; did you mean {nearest}?" if nearest else ""
         raise OptionError(option, f"must be one of {', '.join(_BY_OPTION)}{rest}, not {name!r}{hint}")
 
     @property
@@ -152,3 +147,15 @@ SRGB = Encoding.of(None)
 
 def _alike(probed: Weights, definition: Definition) -> bool:
     return bool(np.linalg.norm(probed - to_lab(definition.to_xyz(_PROBES)), axis=1).max() < _SAME_COLOR)
+
+
+def _nearest(typed: str, spaces: dict[str, str]) -> list[str]:
+    """The spaces with a name that begins as this one does, or else with one much like it."""
+    import difflib
+
+    def bare(name: str) -> str:
+        return re.sub(r"[\W_]", "", name.lower())
+
+    known = {bare(name): space for name, space in spaces.items()}
+    begun = sorted((name for name in known if name.startswith(bare(typed) or " ")), key=len)
+    return list(dict.fromkeys(known[name] for name in begun or difflib.get_close_matches(bare(typed), known)))[:4]

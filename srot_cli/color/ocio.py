@@ -45,9 +45,10 @@ class OcioSpace:
         return _through(_processors(self)[1], _LINEAR.from_xyz(xyz))
 
 
-def all_names() -> list[str]:
+def all_names() -> dict[str, str]:
+    """For each name and alias, the space's own name."""
     spaces = (space for config in _configs() for space in _config(config).getColorSpaces() if not space.isData())
-    return [name for space in spaces for name in (space.getName(), *space.getAliases())]
+    return {name: space.getName() for space in spaces for name in (space.getName(), *space.getAliases())}
 
 
 def _configs() -> list[str]:

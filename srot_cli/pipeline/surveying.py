@@ -87,7 +87,7 @@ def survey_reference(photos: Iterable[Photo], settings: MatchSettings) -> Survey
 
     def survey(photo: Photo) -> Survey[Histogram]:
         seen = way.survey(still_of(photo, photo.encoding.working()), side)
-        if not photo.encoding.is_hdr:
+        if not photo.encoding.is_hdr or way.by_place:  # skies and things are told by how they look in SDR
             return seen
         whole = still_of(photo, photo.encoding.working(with_highlights=True))
         return replace(seen, with_highlights=way.survey(whole, side))

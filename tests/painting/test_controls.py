@@ -3,22 +3,17 @@ import pytest
 from PIL import Image
 from scipy.ndimage import uniform_filter
 
-from srot_cli import SrotError, transfer
+from srot_cli import SrotError, fit, transfer
 from srot_cli.color.encoding import SRGB
 from srot_cli.color.grade import Grade
 from srot_cli.color.lut import Lut
 from srot_cli.color.passage import Passage
 from srot_cli.painting.photos import paint_photo
-from tests.support import difference, grey, photo, solid
+from tests.files.luts.tools import opencolorio
+from tests.support import difference, grey, lab, photo, solid
 
 SOURCE, REFERENCE = photo("coffee.png"), photo("rocket.jpg")
 HEIGHT, WIDTH = SOURCE.shape[:2]
-
-
-def lightness(pixels):
-    levels = pixels / 255
-    y = np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4) @ [0.2126, 0.7152, 0.0722]
-    return np.where(y > 0.008856, 116 * np.cbrt(y) - 16, 903.3 * y)
 
 
 @pytest.mark.parametrize("options", [{}, {"detail": True, "keep_luminance": True}, {"remap": "palette"}])
@@ -37,7 +32,7 @@ def test_half_strength_is_half_way(remap):
 @pytest.mark.parametrize("remap", ["smooth", "palette"])
 def test_keeping_luminance_under_a_dark_reference(remap):
     result = transfer(SOURCE, REFERENCE // 2, keep_luminance=True, remap=remap).image
-    assert difference(lightness(result), lightness(SOURCE)).max() < 1
+    assert difference(lab(result)[..., 0], lab(SOURCE)[..., 0]).max() < 1
     assert result[..., 2].mean() > result[..., 0].mean()
 
 
@@ -117,3 +112,24 @@ def test_detail_is_alike_at_any_size():
     for pixels in (small, large):
         steepen_with_detail(pixels)
     assert difference(np.asarray(Image.fromarray(large).reduce(4)), small).mean() < 0.5
+
+
+@pytest.mark.parametrize(("tone", "color"), [(0.5, 1), (1, 0.5), (1, 0), (0.3, 0.7)])
+def test_tone_and_colour_take_their_own_shares_of_the_change_and_bake_into_a_lut(folder, tone, color):
+    source, reference = photo("lake.jpg"), photo("colosseum.jpg")
+    full = lab(transfer(source, reference, strength=0.8).image) - lab(source)
+    result = transfer(source, reference, strength=0.8, tone_strength=tone, color_strength=color, lut="a.cube").image
+    misses = np.abs(lab(result) - lab(source) - full * [tone, color, color]).mean(axis=(0, 1))
+    assert misses[0] < 0.3
+    assert misses[1:].max() < (0.5 if tone == 1 else 1.2)
+    assert difference(opencolorio("a.cube", source), result).mean() < 0.5
+    applied = fit(source, reference).apply(source, strength=0.8, tone_strength=tone, color_strength=color)
+    assert difference(applied, result).mean() < 0.5
+
+
+def test_keep_luminance_is_no_tone_and_neither_is_the_source():
+    kept = transfer(SOURCE, REFERENCE, keep_luminance=True).image
+    np.testing.assert_array_equal(transfer(SOURCE, REFERENCE, tone_strength=0).image, kept)
+    np.testing.assert_array_equal(transfer(SOURCE, REFERENCE, tone_strength=0, color_strength=0).image, SOURCE)
+    with pytest.raises(SrotError, match="tone_strength contradicts"):
+        transfer(SOURCE, REFERENCE, keep_luminance=True, tone_strength=0.5)

@@ -12,7 +12,6 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from srot_cli.color.curves import CURVES, LOG
 from srot_cli.color.encoding import SRGB, Encoding
 from srot_cli.color.levels import WHITE
 from srot_cli.color.lut import FINE_SIZE, TABLE_SIZE, Lut

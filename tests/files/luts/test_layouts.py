@@ -89,3 +89,16 @@ def test_swapped_arguments_are_told_the_order(folder):
 def test_a_grey_image_is_a_black_and_white_lut():
     save("lut.png", picture(LOOKS["grey"], 16, None)[..., 0])
     assert difference(read_lut("lut.png", pytest.fail)(COLORS), (COLORS @ LUMA)[:, None]).max() < 0.51
+
+
+@pytest.mark.parametrize(("size", "across"), [(16, 16), (16, 4)])
+def test_tiles_whose_way_up_is_a_guess_get_a_warning(size, across):
+    def invert_red(colors):
+        return colors * [-1, 1, 1] + [1, 0, 0]
+
+    warnings = []
+    lut = read_lut(save("lut.png", picture(invert_red, size, across)), warnings.append)
+    assert warnings == [
+        "lut.png: which way up its tiles lie cannot be told for sure; their rows are counted from the top"
+    ]
+    assert difference(lut(COLORS), 255 * invert_red(COLORS / 255)).max() < 1
