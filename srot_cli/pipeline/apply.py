@@ -29,7 +29,12 @@ def apply_to(subject: Subject, lut: Lut, output: FileName | None, settings: Sett
         cause = f"converts the picture to {lut.output.label}, which no strength, mask or other control can do in part"
         raise OptionError("lut_output", cause) if name else OptionError("lut", cause)
     else:
-        lut = replace(lut, outside="clip")
+        lut, own = replace(lut, outside="clip"), lut.encoding
+        if not name and own and own.definition and not own.matches(subject.encoding):
+            observer.warn(
+                f"the LUT converts from {own.label}, but the picture is in {subject.encoding.label}; "
+                "its numbers are converted as they are, so the colours will be off"
+            )
     return paint(subject, Grade.of(lut), output, settings, observer)
 
 

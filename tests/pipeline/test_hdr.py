@@ -155,3 +155,15 @@ def test_a_conversion_gets_the_files_own_numbers_and_tags_its_result():
     assert profile.profile_description == "Display P3"
     options = "--lut-output", "p3", "--strength", "0.5"
     assert "--lut-output converts" in error_from("apply", "maker.cube", "src.png", "-o", "out.png", *options, code=2)
+
+
+def test_a_recorded_conversion_from_another_space_is_a_warning():
+    pixels = encoded(from_srgb(LAKE), "hlg")
+    transfer(pixels, DUNE, source_space="hlg", output_space="rec709", lut="a.cube", lut_size=5)
+    look = Look.load("a.cube")
+    look.apply(pixels, source_space="hlg")
+    assert look.warnings == ()
+    look.apply(LAKE)
+    assert look.warnings[0].startswith(
+        "the LUT converts from Rec. 2020 primaries, HLG curve, but the picture is in sRGB"
+    )
