@@ -18,7 +18,7 @@ FileName: TypeAlias = str | os.PathLike[str]
 ImageLike: TypeAlias = "FileName | bytes | BinaryIO | Image | NDArray[Any]"
 Remap = Literal["smooth", "palette"]
 Role = Literal["source", "reference"]
-Kind = Literal["video", "raw"]
+Kind = Literal["video", "raw", "exr"]
 
 MAX_COLORS = 8192
 #: The ways of matching, and what the help says of each. Its code is the module of that name in `matching/ways/`.

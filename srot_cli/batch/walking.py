@@ -11,8 +11,8 @@ from srot_cli.files.images.formats import BY_EXTENSION, RAW_EXTENSIONS, extensio
 from srot_cli.files.safety import identity, is_pipe_or_device
 from srot_cli.files.video.formats import VIDEO_EXTENSIONS
 
-_PICTURES = {*BY_EXTENSION, "mpo"}
-_ON_REQUEST = {"video": VIDEO_EXTENSIONS, "raw": RAW_EXTENSIONS}
+_PICTURES = {*BY_EXTENSION, "mpo"} - {"exr"}
+_ON_REQUEST = {"video": VIDEO_EXTENSIONS, "raw": RAW_EXTENSIONS, "exr": {"exr"}}
 _KINDS_NAMED = 6
 
 

@@ -102,7 +102,7 @@ FILES = _group(
     format=_Shared(
         str,
         "EXT",
-        "jpg, png, tif, webp, avif, heic, bmp or gif, for stdout or a folder. For a clip on stdout, its container.",
+        "jpg, png, tif, exr, webp, avif, heic, bmp or gif, for stdout or a folder. For a piped clip, its container.",
     ),
     quality=_Shared(
         int, "N", "1 to 100, for JPEG, WebP, AVIF, HEIC and video.", default="95; 90 for AVIF and video; 70 for HEIC"
@@ -127,7 +127,7 @@ REPORTING = _group(
 MANY = _group(
     "Many files",
     recursive=_Shared(bool, "", "Look in subfolders too, and mirror the tree.", "-r"),
-    include=_Shared(list, "KINDS", "In folders, take these kinds too: video, raw."),
+    include=_Shared(list, "KINDS", "In folders, take these kinds too: video, raw, exr."),
     shared_look=_Shared(bool, "", "Fit one look on all the sources, so that frames do not flicker."),
     skip_existing=_Shared(bool, "", "Leave outputs that exist, to resume a batch."),
     jobs=_Shared(int, "N", "How many files to work on at once.", "-j", default="the cores"),

@@ -38,6 +38,11 @@ class OcioSpace:
         half, full = self.to_xyz(np.array([[WHITE / 2] * 3, [WHITE] * 3]))[:, 1]
         return math.inf if math.isclose(2 * half, full, rel_tol=0.01) else 1.0 if full < 1.5 else float(full)
 
+    @property
+    def interop_id(self) -> str:
+        """The name by which files say this, if the config has one."""
+        return str(_config(self.config).getColorSpace(self.name).getInteropID())
+
     def to_xyz(self, colors: Colors) -> Weights:
         return _LINEAR.to_xyz(_through(_processors(self)[0], colors))
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srot_cli.color.curves import CURVES
+from srot_cli.color.curves import CURVES, HLG, PQ
+from srot_cli.color.encoding import Encoding
 from srot_cli.color.icc import SIGNALS, make_profile
-from srot_cli.color.standards import D65, PRIMARIES, is_gamut
+from srot_cli.color.standards import D65, PRIMARIES, Standard, is_gamut
 from srot_cli.files.images.picture import UnreadableError
+from srot_cli.files.images.spaces import interop_id
 
 UNSPECIFIED = 2
-HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
+HDR_TRANSFERS = {16: PQ, 18: HLG}
 
 # Video's curves count as sRGB's, as in viewers of still images.
 _GAMMAS = dict.fromkeys((1, UNSPECIFIED, 6, 7, 11, 12, 13, 14, 15)) | {4: 2.2, 5: 2.8, 8: 1.0, 17: 2.6}
@@ -28,11 +30,32 @@ _PRIMARIES = {
     12: ("Display P3", _P3),
     22: ("EBU 3213", (*D65, 0.630, 0.340, 0.295, 0.605, 0.155, 0.077)),
 }
+_INTEROP_IDS = {"pq_rec2020_display": (9, 16), "pq_p3d65_display": (12, 16), "hlg_rec2020_display": (9, 18)}
 _LOWEST_GAMMA, _HIGHEST_GAMMA = 0.1, 10
 
 
 def hdr_error(curve: str) -> UnreadableError:
     return UnreadableError(f"is an HDR image ({curve}); export a standard-range (SDR) copy first")
+
+
+def hdr_encoding(primaries: int, transfer: int) -> Encoding | None:
+    """None unless the curve is PQ or HLG. Primaries that are not known are those that these curves were made for."""
+    if transfer not in HDR_TRANSFERS:
+        return None
+    points = _PRIMARIES[primaries][1] if primaries in _PRIMARIES.keys() - {UNSPECIFIED} else PRIMARIES["Rec. 2020"]
+    return Encoding.of(Standard.of(points, HDR_TRANSFERS[transfer]))
+
+
+def hdr_code_points(encoding: Encoding) -> tuple[int, int] | None:
+    """None unless the curve is PQ or HLG."""
+    pairs = (
+        (primaries, transfer)
+        for transfer, curve in HDR_TRANSFERS.items()
+        if curve == encoding.curve
+        for primaries in _PRIMARIES
+        if primaries != UNSPECIFIED
+    )
+    return next((pair for pair in pairs if hdr_encoding(*pair) == encoding), _INTEROP_IDS.get(interop_id(encoding)))
 
 
 def unknown_code_points(primaries: int, transfer: int) -> str | None:

@@ -20,6 +20,8 @@ class Format:
     alpha: bool = True
     deep: bool = False
     profile: bool = True
+    hdr: bool = False  # PQ and HLG
+    floats: bool = False
     longest_side: int = 2**31 - 1
 
     def check_size(self, output: FileName, size: tuple[int, int]) -> None:
@@ -30,7 +32,8 @@ class Format:
 FORMATS = (
     Format("JPEG", ("jpg", "jpeg", "jpe", "jfif"), quality=95, alpha=False, longest_side=65500),
     Format("PNG", ("png",), deep=True, longest_side=1_000_000),
-    Format("TIFF", ("tif", "tiff"), deep=True),
+    Format("TIFF", ("tif", "tiff"), deep=True, floats=True),
+    Format("EXR", ("exr",), deep=True, floats=True),
     Format("WebP", ("webp",), quality=95, longest_side=16383),
     Format("AVIF", ("avif",), quality=90, longest_side=32768),
     Format("HEIC", ("heic", "heif", "hif"), quality=70, longest_side=16384),
@@ -45,6 +48,7 @@ RAW_EXTENSIONS = frozenset(
         *("nrw", "orf", "pef", "raf", "raw", "rw2", "rwl", "sr2", "srf", "srw"),
     }
 )
+_EXTRAS = {"HEIC": ("heif", "pillow_heif"), "EXR": ("exr", "OpenEXR")}
 _CHOICES = ", ".join(known.extensions[0] for known in FORMATS)
 
 
@@ -71,8 +75,8 @@ def output_format(output: FileName, settings: FileSettings) -> Format:
         raise OptionError("format", "is needed to write to stdout")
     if chosen is None:
         raise UsageError(f"{output}: the extension names no format that srot writes; use one of {_CHOICES}")
-    if chosen.name == "HEIC" and not find_spec("pillow_heif"):
-        raise FileError(output, f"HEIC {needs_extra('heif')}")
+    if chosen.name in _EXTRAS and not find_spec(_EXTRAS[chosen.name][1]):
+        raise FileError(output, f"{chosen.name} {needs_extra(_EXTRAS[chosen.name][0])}")
     return chosen
 
 

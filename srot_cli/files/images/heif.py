@@ -12,10 +12,11 @@ from PIL.ExifTags import Base
 
 from srot_cli.color.levels import widen
 from srot_cli.errors import needs_extra
+from srot_cli.files.images.alpha import unpremultiply
 from srot_cli.files.images.boxes import Items
 from srot_cli.files.images.code_points import profile_from_code_points, unknown_code_points
 from srot_cli.files.images.metadata.record import Metadata, packets
-from srot_cli.files.images.picture import Header, Model, Picture, Raster, UnreadableError, unpremultiply
+from srot_cli.files.images.picture import Header, Model, Picture, Raster, UnreadableError
 from srot_cli.files.images.pillow import samples_of
 from srot_cli.runtime.progress import Warn
 

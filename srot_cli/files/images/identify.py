@@ -17,7 +17,7 @@ _RAW = (
     rb"|(.{8})?(IIII.waR|MMMMRaw)"
 )
 _REFUSED = {
-    rb"v/1\x01|#\?RADIANCE|#\?RGBE|P[Ff]\s": FLOAT_PIXELS,
+    rb"#\?RADIANCE|#\?RGBE|P[Ff]\s": FLOAT_PIXELS,
     rb"\xff\x0a|\0\0\0\x0cJXL ": "is a JPEG XL image, which srot does not read; export a PNG or TIFF first",
     rb"8BPS": "is a Photoshop document; export a PNG or TIFF first",
     rb"\Z": "is empty",
@@ -27,6 +27,7 @@ _SIGNATURES = {
     "JPEG": rb"\xff\xd8\xff",
     "PNG": rb"\x89PNG",
     "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "EXR": rb"v/1\x01",
     "WEBP": rb"RIFF....WEBP",
     "AVIF": rb"....ftyp(....){0,12}avi[fs]",
     "HEIF": rb"....ftyp(hei[cxms]|hev[cxms]|mif1|msf1)",
@@ -46,7 +47,8 @@ def identify(head: bytes) -> str:
             raise UnreadableError(cause)
     if kind := format_of(head):
         return kind
-    raise UnreadableError("is not an image that srot reads (JPEG, PNG, TIFF, WebP, AVIF, HEIC, BMP, GIF or camera raw)")
+    known = "JPEG, PNG, TIFF, EXR, WebP, AVIF, HEIC, BMP, GIF or camera raw"
+    raise UnreadableError(f"is not an image that srot reads ({known})")
 
 
 def read_header(file: BinaryIO, warn: Warn) -> Header:
@@ -64,6 +66,8 @@ def _opener(kind: str) -> Callable[[BinaryIO, Warn], Header]:
             from srot_cli.files.images.png import open_png as opener
         case "TIFF":
             from srot_cli.files.images.tiff import open_tiff as opener
+        case "EXR":
+            from srot_cli.files.images.exr.read import open_exr as opener
         case "AVIF":
             from srot_cli.files.images.heif import open_avif as opener
         case "HEIF":

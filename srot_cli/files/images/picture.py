@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from srot_cli.color.encoding import SRGB, Encoding
-from srot_cli.color.levels import Pixels, full_scale
+from srot_cli.color.levels import Pixels, is_float
 from srot_cli.files.images.metadata.record import Metadata
-from srot_cli.runtime.threads import strips
+
+if TYPE_CHECKING:
+    from srot_cli.files.images.exr.source import ExrSource
 
 #: Lab samples are as TIFF stores them, with a and b signed.
 Model = Literal["rgb", "grey", "cmyk", "lab"]
@@ -22,7 +24,19 @@ class UnreadableError(Exception):
     """A decoder's own reason for refusing a file, worded for the user."""
 
 
-FLOAT_PIXELS = "has floating-point or HDR pixels; export it as an 8- or 16-bit PNG or TIFF first"
+FLOAT_PIXELS = "has floating-point or HDR pixels of a kind that srot does not read; export an EXR or a float TIFF"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How the file held its pixels, for an output that can hold them the same way."""
+
+    encoding: Encoding = SRGB
+    #: If they are fewer than the samples have room for.
+    bits: int | None = None
+    #: Floats, before they were divided by any alpha.
+    premultiplied: Pixels | None = None
+    exr: ExrSource | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +50,9 @@ class Raster:
     #: The turn that the samples still need, as EXIF numbers it.
     orientation: int = 1
     frames: int = 1
+    #: If the file states one that no profile can.
+    encoding: Encoding | None = None
+    origin: Origin = Origin()
 
 
 @dataclass(frozen=True)
@@ -44,6 +61,8 @@ class Header:
 
     size: tuple[int, int]
     decode: Callable[[], Raster]
+    #: How many are decoded, if that can be far more than four.
+    channels: int = 4
 
 
 @dataclass(frozen=True)
@@ -53,15 +72,15 @@ class Picture:
     pixels: Pixels
     encoding: Encoding = SRGB
     metadata: Metadata = field(default_factory=Metadata)
+    origin: Origin = Origin()
 
     @property
     def profile(self) -> bytes | None:
         return self.encoding.profile
 
 
-def unpremultiply(samples: Pixels) -> None:
-    """Divide the colours by the last channel, in place."""
-    top = full_scale(samples)
-    for rows in strips(len(samples), samples.shape[1], 1 << 18):
-        alpha = np.maximum(samples[rows, :, -1:], 1)
-        samples[rows, :, :-1] = np.minimum(np.rint(samples[rows, :, :-1] * (top / alpha)), top)
+def whole_numbers(samples: Pixels) -> Pixels:
+    """Floats from 0 to 1 as 16 bits."""
+    if not is_float(samples):
+        return samples
+    return np.rint(np.nan_to_num(samples.clip(0, 1)).astype(np.float32) * 65535).astype(np.uint16)

@@ -8,10 +8,12 @@ from typing import Any
 import imagecodecs
 import numpy as np
 
-from srot_cli.color.icc import Profile, standard_profile
+from srot_cli.color.encoding import SRGB, Encoding
+from srot_cli.color.icc import SIGNALS, Profile, make_profile, standard_profile
 from srot_cli.color.levels import Pixels, full_scale
 from srot_cli.files.images.code_points import HDR_TRANSFERS, hdr_error
 from srot_cli.files.images.picture import CHANNELS, Model
+from srot_cli.files.images.spaces import linear_light, linear_primaries
 from srot_cli.runtime.threads import map_threaded, strips
 
 _SIGNATURES: dict[Model, bytes] = {"rgb": b"RGB ", "grey": b"GRAY", "cmyk": b"CMYK", "lab": b"Lab "}
@@ -36,6 +38,22 @@ def is_usable(profile: bytes, model: Model) -> bool:
 def is_working_space(profile: bytes) -> bool:
     """Whether RGB can also be converted into it. A scanner's or camera's profile may lead only out."""
     return _converts("rgb", None, profile)
+
+
+def float_encoding(profile: bytes | None) -> Encoding:
+    """Floats are linear light that may go above white, unless their profile has a curve."""
+    if profile is None or not is_working_space(profile):
+        return linear_light()
+    points = linear_primaries(encoding := Encoding.of(profile))
+    return linear_light(points) if points else encoding
+
+
+def explicit_profile(encoding: Encoding) -> bytes | None:
+    """Also for sRGB and for linear light, where a file with no profile would be taken for the other."""
+    if encoding.is_hdr:
+        points = linear_primaries(encoding)
+        return make_profile("Linear RGB", points, SIGNALS) if points else None
+    return encoding.profile or (standard_profile("srgb") if encoding.standard == SRGB.standard else None)
 
 
 def _converts(model: Model, old: bytes | None, new: bytes | None) -> bool:

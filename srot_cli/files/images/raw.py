@@ -4,24 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import io
-import os
-import re
-import tempfile
-import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, BinaryIO
 
 from srot_cli.errors import needs_extra
 from srot_cli.files.images.metadata.raw import read_metadata
+from srot_cli.files.images.noise import silenced
 from srot_cli.files.images.picture import Header, Model, Raster, UnreadableError
 from srot_cli.runtime.progress import Warn
 
 _SRGB_CURVE = 2.4, 12.92
-_STDERR = 2
-_COMPLAINT = re.compile(rb"(unknown file: |Premature end of JPEG|Corrupt JPEG data).*\n")
-
-_stderr_lock = threading.Lock()
+_COMPLAINT = rb"(unknown file: |Premature end of JPEG|Corrupt JPEG data).*\n"
 
 
 def open_raw(file: BinaryIO, warn: Warn) -> Header:
@@ -61,18 +55,8 @@ def _explained(rawpy: Any) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _complaints_as_errors() -> Iterator[None]:
-    """LibRaw reports damage on the process's stderr, and may carry on. What others write there is passed on after."""
-    with _stderr_lock, tempfile.TemporaryFile() as caught:
-        stderr = os.dup(_STDERR)
-        try:
-            os.dup2(caught.fileno(), _STDERR)
-            yield
-        finally:
-            os.dup2(stderr, _STDERR)
-            os.close(stderr)
-            caught.seek(0)
-            others, complaints = _COMPLAINT.subn(b"", caught.read())
-            with contextlib.suppress(OSError):
-                os.write(_STDERR, others)
+    """LibRaw reports damage on stderr, and may carry on."""
+    with silenced(_COMPLAINT) as complaints:
+        yield
     if complaints:
         raise EOFError

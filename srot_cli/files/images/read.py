@@ -16,17 +16,17 @@ from PIL import Image, UnidentifiedImageError
 
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.icc import standard_profile
-from srot_cli.color.levels import Pixels
+from srot_cli.color.levels import is_float
 from srot_cli.errors import FileError, OptionError, describe
 from srot_cli.files.images.identify import read_header
 from srot_cli.files.images.metadata.record import valid_dpi
-from srot_cli.files.images.picture import Header, Picture, Raster, UnreadableError
+from srot_cli.files.images.picture import Header, Picture, Raster, UnreadableError, whole_numbers
 from srot_cli.files.images.pillow import from_pillow, no_pixel_limit
-from srot_cli.files.images.profiles import is_usable, is_working_space, to_srgb
+from srot_cli.files.images.profiles import float_encoding, is_usable, is_working_space, to_srgb
 from srot_cli.files.images.streams import is_encoded, open_seekable
+from srot_cli.files.images.turning import upright
 from srot_cli.files.safety import STREAM, is_file_name
 from srot_cli.runtime.progress import Warn
-from srot_cli.runtime.threads import map_threaded, strips
 from srot_cli.settings import ImageLike
 
 logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
@@ -50,9 +50,11 @@ class ImageInput:
         with self._explained():
             self._header = header or self._open(image)
             width, height = self.size = self._header.size
-            if width * height > max_pixels:
+            channels = self._header.channels
+            if (pixels := width * height * max(1, channels / 4)) > max_pixels:
+                many = f" with {channels} channels, as much as" if channels > 4 else ","
                 raise UnreadableError(
-                    f"is {width} x {height}, {width * height / 1e6:.4g} megapixels, "
+                    f"is {width} x {height}{many} {pixels / 1e6:.4g} megapixels, "
                     f"over the limit of {max_pixels / 1e6:g}; raise it with --max-pixels"
                 )
             if width * height == 0:
@@ -62,7 +64,19 @@ class ImageInput:
         self._file.close()
 
     def raster(self) -> Raster:
-        """Upright, but with the samples as they were stored."""
+        """Upright, as plain whole numbers."""
+        raster = self._upright()
+        return replace(raster, samples=whole_numbers(raster.samples))
+
+    def picture(self) -> Picture:
+        raster = self._upright()
+        with self._explained():
+            picture = _in_rgb(raster, self._stated, self._warn)
+            if picture.pixels.shape[2] == 4 and not picture.pixels[..., 3].any():
+                raise UnreadableError("is fully transparent")
+            return replace(picture, origin=replace(raster.origin, encoding=picture.encoding))
+
+    def _upright(self) -> Raster:
         with self._explained(), self._file:
             raster = self._header.decode()
             del self._header  # and the decoder's memory with it
@@ -71,25 +85,10 @@ class ImageInput:
             orientation = raster.orientation if raster.orientation in range(2, 9) else 1
             dpi = valid_dpi(raster.metadata.dpi)
             metadata = replace(raster.metadata, dpi=dpi[::-1] if dpi and orientation > 4 else dpi)
-            return replace(raster, samples=_upright(raster.samples, orientation), orientation=1, metadata=metadata)
-
-    def picture(self) -> Picture:
-        raster = self.raster()
-        with self._explained():
-            pixels, profile, metadata = raster.samples, raster.profile, raster.metadata
-            if self._stated and raster.model in ("rgb", "grey"):
-                profile = None
-            if profile is not None and raster.model != "lab" and not is_usable(profile, raster.model):
-                self._warn("its colour profile is broken or does not fit its pixels, and is ignored")
-                profile = None
-            if raster.model != "rgb" or (profile is not None and not is_working_space(profile)):
-                metadata = replace(metadata, exif=metadata.exif.in_srgb())
-                pixels, profile = to_srgb(pixels, raster.model, profile), None
-            elif profile is None and metadata.exif.marks_adobe_rgb:
-                profile = standard_profile("adobergb")
-            if pixels.shape[2] == 4 and not pixels[..., 3].any():
-                raise UnreadableError("is fully transparent")
-            return Picture(pixels, self._stated or Encoding.of(profile), metadata)
+            samples, origin = upright(raster.samples, orientation), raster.origin
+            if origin.premultiplied is not None:
+                origin = replace(origin, premultiplied=upright(origin.premultiplied, orientation))
+            return replace(raster, samples=samples, orientation=1, metadata=metadata, origin=origin)
 
     def _open(self, image: Any) -> Header:
         if isinstance(image, Image.Image):
@@ -111,6 +110,24 @@ class ImageInput:
                 raise FileError(self.name, error) from error
             cause = "bad header" if isinstance(error, UnidentifiedImageError) else describe(error)
             raise FileError(self.name, f"is damaged or cut short ({cause})") from error
+
+
+def _in_rgb(raster: Raster, stated: Encoding | None, warn: Warn) -> Picture:
+    pixels, model, profile, metadata = raster.samples, raster.model, raster.profile, raster.metadata
+    encoding = stated or raster.encoding
+    if (encoding and model in ("rgb", "grey")) or (is_float(pixels) and model == "grey"):
+        profile = None
+    if profile is not None and model != "lab" and not is_usable(profile, model):
+        warn("its colour profile is broken or does not fit its pixels, and is ignored")
+        profile = None
+    if is_float(pixels) and not encoding:
+        encoding, profile = float_encoding(profile), None
+    if model != "rgb" or (profile is not None and not is_working_space(profile)):
+        metadata = replace(metadata, exif=metadata.exif.in_srgb())
+        pixels, profile = to_srgb(pixels, model, profile), None
+    elif profile is None and metadata.exif.marks_adobe_rgb:
+        profile = standard_profile("adobergb")
+    return Picture(pixels, encoding or Encoding.of(profile), metadata)
 
 
 def _is_our_bug(error: Exception) -> bool:
@@ -138,16 +155,3 @@ def _array_header(image: Any, role: str, stated: Encoding | None) -> Header:
         return Raster(samples, "grey" if array.ndim == 2 else "rgb")
 
     return Header((array.shape[1], array.shape[0]), decode)
-
-
-def _upright(samples: Pixels, orientation: int) -> Pixels:
-    samples = np.require(samples, requirements=["C", "W"])
-    if orientation == 1:
-        return samples
-    # Each pixel as one item, which copies several times faster.
-    items = samples.view(f"V{samples.shape[2] * samples.itemsize}")[..., 0]
-    turned = items.T if orientation > 4 else items
-    turned = turned[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
-    upright = np.empty(turned.shape, turned.dtype)
-    map_threaded(lambda part: np.copyto(upright[:, part], turned[:, part]), strips(turned.shape[1], 1, 256))
-    return upright[..., None].view(samples.dtype)

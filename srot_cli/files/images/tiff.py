@@ -12,9 +12,10 @@ import tifffile
 from PIL import Image
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
-from srot_cli.color.levels import Pixels, full_scale, widen
+from srot_cli.color.levels import Pixels, full_scale, is_float, widen
+from srot_cli.files.images.alpha import straightened, unpremultiply
 from srot_cli.files.images.metadata.tiff import NO_DATA, read_metadata
-from srot_cli.files.images.picture import CHANNELS, FLOAT_PIXELS, Header, Model, Raster, UnreadableError, unpremultiply
+from srot_cli.files.images.picture import CHANNELS, FLOAT_PIXELS, Header, Model, Origin, Raster, UnreadableError
 from srot_cli.files.images.pillow import samples_of
 from srot_cli.files.images.raw import open_raw
 from srot_cli.files.images.tiff_pages import all_pages, check_in_file, check_not_padded, is_picture, is_raw
@@ -53,23 +54,29 @@ def open_tiff(file: BinaryIO, warn: Warn) -> Header:
                 image.seek(page.index)
                 # Pillow turns a TIFF upright as it loads it.
                 return Raster(*samples_of(image), page.iccprofile, metadata, frames=len(pictures))
-        samples, model, no_data = _samples(page, warn)
+        raster, no_data = _samples(page, warn)
         metadata = replace(metadata, no_data=no_data)
-        return Raster(samples, model, page.iccprofile, metadata, metadata.orientation, len(pictures))
+        turn, frames = metadata.orientation, len(pictures)
+        return replace(raster, profile=page.iccprofile, metadata=metadata, orientation=turn, frames=frames)
 
     return Header((page.imagewidth, page.imagelength), decode)
 
 
 def _check_kind(page: Any) -> None:
-    if page.sampleformat == tifffile.SAMPLEFORMAT.IEEEFP or page.photometric in (PHOTOMETRIC.LOGL, PHOTOMETRIC.LOGLUV):
+    floats, plain = _has_floats(page), page.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.MINISBLACK)
+    if (floats and not plain) or page.photometric in (PHOTOMETRIC.LOGL, PHOTOMETRIC.LOGLUV):
         raise UnreadableError(FLOAT_PIXELS)
-    if page.sampleformat != tifffile.SAMPLEFORMAT.UINT or np.max(page.bitspersample) > 16:
+    if not floats and (page.sampleformat != tifffile.SAMPLEFORMAT.UINT or np.max(page.bitspersample) > 16):
         raise UnreadableError("has signed or 32-bit samples; export it with 8 or 16 bits first")
     if page.photometric not in _MODELS or page.imagedepth > 1 or page.samplesperpixel > 16:
         raise UnreadableError("is a TIFF that is not RGB, grey, palette, CMYK or Lab")
 
 
-def _samples(page: Any, warn: Warn) -> tuple[Pixels, Model, int | None]:
+def _has_floats(page: Any) -> bool:
+    return bool(page.sampleformat == tifffile.SAMPLEFORMAT.IEEEFP)
+
+
+def _samples(page: Any, warn: Warn) -> tuple[Raster, float | None]:
     """Also the no-data value, if the alpha channel stands for nothing else."""
     planes = page.asarray(squeeze=False, maxworkers=thread_count(), buffersize=1 << 24)[:, 0]
     check_not_padded(page, planes)
@@ -83,11 +90,17 @@ def _samples(page: Any, warn: Warn) -> tuple[Pixels, Model, int | None]:
     if page.photometric == PHOTOMETRIC.PALETTE:
         palette = (page.colormap.T >> (8 if page.colormap.max() > 255 else 0)).astype(np.uint8)
         samples = np.dstack([palette[stored[..., 0].astype(np.uint16)], stored[..., 1:].astype(np.uint8)])
+    elif is_float(stored):
+        samples = _single_at_most(stored, warn)
     else:
         samples = widen(stored, page.bitspersample)
     if page.photometric == PHOTOMETRIC.MINISWHITE:
         samples[..., :colors] = ~samples[..., :colors]
-    if premultiplied:
+    origin = Origin()
+    if premultiplied and is_float(samples):
+        rgba = samples[..., [0, 0, 0, 1]] if model == "grey" else samples
+        samples, model, origin = straightened(rgba), "rgb", Origin(premultiplied=rgba)
+    elif premultiplied:
         unpremultiply(samples)
 
     as_stored = samples is stored and page.photometric != PHOTOMETRIC.MINISWHITE and model in ("rgb", "grey")
@@ -95,7 +108,15 @@ def _samples(page: Any, warn: Warn) -> tuple[Pixels, Model, int | None]:
         if not alpha:
             samples = np.dstack([samples, np.full(present.shape, full_scale(samples), samples.dtype)])
         samples[..., -1] *= present
-    return samples, model, no_data if as_stored and not alpha else None
+    return Raster(samples, model, origin=origin), no_data if as_stored and not alpha else None
+
+
+def _single_at_most(floats: Pixels, warn: Warn) -> Pixels:
+    if floats.itemsize <= 4:
+        return floats
+    warn("has 64-bit floats, which are read as 32-bit ones")
+    with np.errstate(over="ignore"):
+        return floats.astype(np.float32)
 
 
 def _bands(page: Any, count: int, warn: Warn) -> tuple[Model, int, list[int], bool]:
@@ -116,9 +137,11 @@ def _bands(page: Any, count: int, warn: Warn) -> tuple[Model, int, list[int], bo
     return model, colors, alpha, any(marked[band] == EXTRASAMPLE.ASSOCALPHA for band in alpha)
 
 
-def _no_data(page: Any) -> int | None:
+def _no_data(page: Any) -> float | None:
     try:
         value = float(page.tags.valueof(NO_DATA))
     except (TypeError, ValueError):
         return None
+    if _has_floats(page):
+        return None if np.finfo(page.dtype).max.item() < abs(value) < np.inf else value
     return int(value) if value.is_integer() and 0 <= value < 1 << page.bitspersample else None

@@ -47,7 +47,10 @@ def is_raw(pages: list[Any]) -> bool:
 def check_in_file(page: Any) -> None:
     segments = list(zip(page.dataoffsets, page.databytecounts, strict=True))
     size = page.parent.filehandle.size
-    if len(segments) < np.prod(page.chunked) or not all(0 < at < at + count <= size for at, count in segments):
+    if len(segments) < np.prod(page.chunked) or not all(
+        0 < at < at + count <= size or at == count == 0
+        for at, count in segments  # a sparse file omits empty ones
+    ):
         raise EOFError("part of the picture is missing")
 
 
@@ -62,13 +65,19 @@ def check_not_padded(page: Any, planes: Pixels) -> None:
     bits, file = channels * page.bitspersample, page.parent.filehandle
     for (plane, top, left), at, size in zip(corners, page.dataoffsets, page.databytecounts, strict=False):
         bottom, right = min(top + rows, height), min(left + columns, width)
+        if at == 0:
+            continue
         if compressed:
             end = planes[plane, bottom - 1, left:right, -1][-2:]
-            stored = np.diff(end) if page.predictor != 1 and len(end) == 2 else end[-1:]
+            stored = np.diff(end) if page.predictor == 2 and len(end) == 2 else end[-1:]
             if stored[0] not in (0, page.nodata):
                 continue
             file.seek(at)
-            size = len(TIFF.DECOMPRESSORS[page.compression](file.read(size), out=rows * columns * channels * 2))
+            size = len(
+                TIFF.DECOMPRESSORS[page.compression](
+                    file.read(size), out=rows * columns * channels * max(2, planes.itemsize)
+                )
+            )
         # Some writers cut the tiles at the edge down to the picture.
         whole, cut = ((bottom - top) * -(-length * bits // 8) for length in (columns, right - left))
         if size < whole and size != cut:

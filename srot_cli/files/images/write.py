@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import BinaryIO
 
-import numpy as np
-
-from srot_cli.color.encoding import Encoding
-from srot_cli.color.levels import Pixels, flatten, full_scale, to_8_bits
+from srot_cli.color.encoding import SRGB
+from srot_cli.color.levels import full_scale, is_float
 from srot_cli.errors import FileError, describe
+from srot_cli.files.images.fitted import anonymous, fitted, is_tagged
 from srot_cli.files.images.formats import Format, output_format
-from srot_cli.files.images.metadata.carry import carried
+from srot_cli.files.images.metadata.carry import carried, some
 from srot_cli.files.images.metadata.record import Metadata
 from srot_cli.files.images.metadata.room import ROOMS
 from srot_cli.files.images.picture import Picture
-from srot_cli.files.images.profiles import to_srgb
 from srot_cli.files.safety import replacing
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import FileName, FileSettings
@@ -28,36 +27,45 @@ def write_picture(picture: Picture, output: FileName, settings: FileSettings, wa
     def lose(loss: str) -> None:
         warn(f"{output}: {kind.name} {loss}")
 
-    pixels, profile = _fitted(picture.pixels, picture.profile, kind, lose)
-    # The no-data value says which pixels there are, and nothing about the photo.
-    source = Metadata(no_data=picture.metadata.no_data) if settings.strip_metadata else picture.metadata
-    metadata = carried(source, (width, height), ROOMS[kind.name], lambda thing: lose(f"is written without {thing}"))
+    def omit(thing: str) -> None:
+        lose(f"is written without {thing}")
+
+    picture = fitted(picture, kind, lose)
+    if picture.encoding != picture.origin.encoding and not is_tagged(picture.encoding, kind):
+        lose(f"has no tag for {picture.encoding.name}, so whoever reads it must be told")
+    if kind.name != "EXR" and (exr := picture.origin.exr):
+        notes = () if settings.strip_metadata else exr.notes
+        things = {"channels": [*exr.others], "parts": exr.other_parts, "attributes": notes}
+        if named := [f"{what} {some(names)}" for what, names in things.items() if names]:
+            omit(f"the EXR's {'; '.join(named)}")
+    metadata = _true_of(picture)
+    if settings.strip_metadata:
+        # The no-data value says which pixels there are, and nothing about the photo.
+        picture, metadata = replace(picture, encoding=anonymous(picture.encoding)), Metadata(no_data=metadata.no_data)
+    picture = replace(picture, metadata=carried(metadata, (width, height), ROOMS[kind.name], omit))
     with replacing(output) as file:
         try:
-            _encode(file, Picture(pixels, Encoding.of(profile), metadata), kind, settings.quality or kind.quality or 0)
+            _encode(file, picture, kind, settings, lose)
         except (ValueError, RuntimeError) as error:
             raise FileError(output, f"cannot be written as {kind.name}: {describe(error)}") from error
 
 
-def _fitted(pixels: Pixels, profile: bytes | None, kind: Format, lose: Warn) -> tuple[Pixels, bytes | None]:
-    """Less what the format cannot hold."""
-    if pixels.shape[2] == 4 and not kind.alpha:
-        if pixels[..., 3].min() < full_scale(pixels):
-            lose("cannot keep the alpha channel, so transparent areas become white")
-        pixels = flatten(pixels)
-    if profile and not kind.profile:
-        lose("cannot keep the colour profile, so the picture is converted to sRGB")
-        pixels, profile = to_srgb(pixels, "rgb", profile), None
-    if pixels.dtype != np.uint8 and not kind.deep:
-        lose("is written with 8 bits a channel, not the source's 16; PNG and TIFF keep them")
-        pixels = to_8_bits(pixels)
-    if kind.name == "GIF":
-        lose("holds only 256 colours")
-    return pixels, profile
+def _true_of(picture: Picture) -> Metadata:
+    """Its metadata, with nothing that says its numbers mean what they do not."""
+    metadata, encoding = picture.metadata, picture.encoding
+    untagged = encoding.is_hdr or (not encoding.profile and metadata.exif.marks_adobe_rgb)
+    if untagged or encoding != picture.origin.encoding:
+        exif = metadata.exif.in_srgb() if encoding.standard == SRGB.standard else metadata.exif.uncalibrated()
+        metadata = replace(metadata, exif=exif)
+    value = metadata.no_data
+    if value is not None and not is_float(picture.pixels) and value not in range(full_scale(picture.pixels) + 1):
+        metadata = replace(metadata, no_data=None, lost=(*metadata.lost, "no-data value"))
+    return metadata
 
 
-def _encode(file: BinaryIO, picture: Picture, kind: Format, quality: int) -> None:
+def _encode(file: BinaryIO, picture: Picture, kind: Format, settings: FileSettings, lose: Warn) -> None:
     """A run imports only the encoder that it needs."""
+    quality = settings.quality or kind.quality or 0
     match kind.name:
         case "JPEG":
             from srot_cli.files.images.jpeg import write_jpeg
@@ -71,6 +79,10 @@ def _encode(file: BinaryIO, picture: Picture, kind: Format, quality: int) -> Non
             from srot_cli.files.images.tiff_output import write_tiff
 
             write_tiff(file, picture)
+        case "EXR":
+            from srot_cli.files.images.exr.write import write_exr
+
+            write_exr(file, picture, settings.strip_metadata, lose)
         case "HEIC":
             from srot_cli.files.images.heif import write_heif
 

@@ -21,6 +21,8 @@ from tests.support import photo
 RGB = photo("coffee.png", 48)
 IMAGE = Image.fromarray(RGB)
 
+IDENTITY = "LUT_3D_SIZE 2\n" + "".join(f"{corner % 2} {corner // 2 % 2} {corner // 4}\n" for corner in range(8))
+
 needs_exiftool = pytest.mark.skipif(not shutil.which("exiftool"), reason="ExifTool is not installed")
 
 _XYZ_TO_SRGB = 32406, -15372, -4986, -9689, 18758, 415, 557, -2040, 10570
@@ -35,6 +37,12 @@ def rewrite(source, output, **settings):
     warnings = []
     write_picture(read(source, warnings), output, FileSettings(**settings), warnings.append)
     return warnings
+
+
+def light_of(pixels):
+    """Of 8-bit sRGB."""
+    levels = pixels / 255
+    return np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4)
 
 
 def tagged(**tags):
@@ -88,8 +96,7 @@ def packet(attributes="", children=""):
 
 def write_dng(name, pixels, orientation=1, neutral=(0.5, 1, 0.7)):
     """What a Bayer sensor with sRGB's primaries sees of these 8-bit pixels in coloured light. The preview is green."""
-    levels = pixels / 255
-    light = np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4) * neutral
+    light = light_of(pixels) * neutral
     rows, columns = np.indices(pixels.shape[:2])
     mosaic = np.rint(light[rows, columns, rows % 2 + columns % 2] * 65535).astype(np.uint16)
     camera = [

@@ -163,7 +163,7 @@ def test_wide_gamut_code_points_become_a_profile():
             r"HDR image \(HLG\)",
         ),
         (lambda: pillow_heif.from_pillow(IMAGE).save("a.dat", color_primaries=9, transfer_characteristics=16), "PQ"),
-        (lambda: tifffile.imwrite("a.dat", RGB.astype(np.float32), photometric="rgb"), "floating-point"),
+        (lambda: Path("a.dat").write_bytes(b"#?RADIANCE\n"), "floating-point"),
         (lambda: save("a.dat", np.zeros((4, 4, 4), np.uint8), format="PNG"), "fully transparent"),
         (lambda: Path("a.dat").write_text("<html>"), "not an image"),
         (lambda: Path("a.dat").touch(), "empty"),

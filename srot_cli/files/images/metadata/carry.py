@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from srot_cli.files.images.metadata.exif import Exif
@@ -85,11 +85,11 @@ def _xmp(
             lose(f"the {'extended ' * (position > 0)}XMP (it {error})")
     outdated.update(xmp, size, source.orientation)
     if (numbers := equivalents.add_resources(xmp, resources)) and not room.resources:
-        lose(f"the IPTC datasets {_some(numbers)}")
+        lose(f"the IPTC datasets {some(numbers)}")
     if keywords := equivalents.add_texts(xmp, texts):
-        lose(f"the PNG text {_some([repr(keyword) for keyword in keywords])}")
+        lose(f"the PNG text {some([repr(keyword) for keyword in keywords])}")
     return xmp.encoded(room.xmp_bytes)
 
 
-def _some(names: list[str]) -> str:
+def some(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (" and others" if len(names) > _MOST_NAMED else "")

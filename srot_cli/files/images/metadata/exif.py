@@ -40,7 +40,7 @@ _STRUCTURE = {
     *(Base.InterColorProfile, Base.IPTCNAA, Base.ImageResources, Base.DNGVersion, Base.DNGPrivateData, IFD.Interop),
 } - {*DESCRIPTIVE, Base.WhitePoint, Base.PrimaryChromaticities}
 _INTEROP_INDEX = 1
-_SRGB = 1
+_SRGB, _UNCALIBRATED = 1, 0xFFFF
 _UNITS_PER_INCH: dict[float | None, float] = {None: 1, 2: 1, 3: 2.54}
 
 
@@ -84,6 +84,11 @@ class Exif:
         marked = self._changed(Tag.of(SHORT, _SRGB), IFD.Exif, Base.ColorSpace)
         marked = marked._changed(Tag.of(ASCII, b"R98\0"), IFD.Exif, IFD.Interop, _INTEROP_INDEX)
         return marked.without(Base.WhitePoint).without(Base.PrimaryChromaticities)
+
+    def uncalibrated(self) -> Exif:
+        """For pixels in a space that EXIF has no name for."""
+        marked = self.in_srgb().without(IFD.Exif, IFD.Interop, _INTEROP_INDEX)
+        return marked._changed(Tag.of(SHORT, _UNCALIBRATED), IFD.Exif, Base.ColorSpace)
 
     def upright(self, size: tuple[int, int]) -> Exif:
         result = self._changed(Tag.of(SHORT, 1), Base.Orientation)

@@ -30,7 +30,7 @@ class Metadata:
     texts: Mapping[str, str] = field(default_factory=dict)
     geotiff: Directory = field(default_factory=dict)
     #: The value by which a TIFF marked the pixels that are now transparent.
-    no_data: int | None = None
+    no_data: float | None = None
     dpi: Dpi | None = None
     #: What the file held that srot cannot carry over, for a warning when it is written.
     lost: tuple[str, ...] = ()

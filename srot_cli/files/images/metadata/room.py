@@ -27,6 +27,7 @@ ROOMS = {
     "JPEG": Room(resources=True, comment=True, dpi=True, exif_bytes=65527, xmp_bytes=65502),
     "PNG": Room(resources=True, resources_obscure=True, texts=True, dpi=True),
     "TIFF": Room(resources=True, geotiff=True),
+    "EXR": Room(exif=False, xmp=False),
     "WebP": Room(),
     "AVIF": Room(),
     "HEIC": Room(),

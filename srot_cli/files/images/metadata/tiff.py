@@ -63,7 +63,7 @@ def metadata_tags(metadata: Metadata) -> Directory:
     if metadata.xmp:
         tags[Base.XMLPacket] = Tag.of(BYTE, metadata.xmp[0])
     if metadata.no_data is not None:
-        tags[NO_DATA] = Tag.of(ASCII, b"%d\0" % metadata.no_data)
+        tags[NO_DATA] = Tag.of(ASCII, b"%.17g\0" % metadata.no_data)
     return tags
 
 

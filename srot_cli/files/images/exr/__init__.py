@@ -1,0 +1,1 @@
+"""OpenEXR, through the `exr` extra."""

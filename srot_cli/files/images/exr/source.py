@@ -1,0 +1,45 @@
+"""What an EXR holds besides its picture, kept for an EXR output."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.levels import Pixels
+from srot_cli.files.images.exr.parts import CODING, Part
+
+#: How the pixels are stored and laid out.
+STRUCTURE = (*CODING, "name", "type", "version", "chunkCount", "maxSamplesPerPixel", "dwaCompressionLevel")
+#: What the numbers mean.
+COLOR = (
+    *("chromaticities", "colorInteropID", "acesImageContainerFlag", "adoptedNeutral", "whiteLuminance"),
+    *("oiio:ColorSpace", "renderingTransform", "lookModTransform"),
+)
+#: A thumbnail, and a digest and the average of the old pixels.
+OUTDATED = "preview", "oiio:SHA-1", "oiio:AverageColor", "oiio:ConstantColor"
+
+
+@dataclass(frozen=True)
+class ExrSource:
+    parts: Sequence[Part]
+    #: Which of them has the picture, and what precedes R, G and B in the names of its channels.
+    index: int
+    layer: str
+    #: Those of that part that are not the picture.
+    others: Mapping[str, Pixels]
+    #: What the attributes say.
+    encoding: Encoding
+
+    @property
+    def part(self) -> Part:
+        return self.parts[self.index]
+
+    @property
+    def notes(self) -> list[str]:
+        """The attributes that only another EXR can hold."""
+        return [name for name in self.part.attributes if name not in (*STRUCTURE, *COLOR, *OUTDATED)]
+
+    @property
+    def other_parts(self) -> list[str]:
+        return [part.value("name").decode(errors="replace") for part in self.parts if part is not self.part]

@@ -1,0 +1,83 @@
+"""Write an EXR. If the source was one, all of it but the picture stays as it was."""
+
+from __future__ import annotations
+
+import io
+import struct
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from srot_cli.color.levels import Pixels
+from srot_cli.files.images.alpha import as_half, premultiplied
+from srot_cli.files.images.exr.colors import color_attributes
+from srot_cli.files.images.exr.parts import Attribute, Part, encode_parts, read_headers, with_chunks
+from srot_cli.files.images.exr.read import library
+from srot_cli.files.images.exr.source import COLOR, OUTDATED, STRUCTURE, ExrSource
+from srot_cli.files.images.picture import Picture
+from srot_cli.runtime.progress import Warn
+
+# What stays when metadata is stripped: the structure, and which eye, projection and rate the pixels are for.
+_HARMLESS = (*STRUCTURE, "view", "multiView", "envmap", "deepImageState", "framesPerSecond", "whiteLuminance")
+_HALF = 1
+
+
+def write_exr(file: BinaryIO, picture: Picture, strip: bool, lose: Warn) -> None:
+    source, samples = picture.origin.exr, premultiplied(picture.pixels, picture.origin.premultiplied)
+    if source is None:
+        parts = [_encoded({}, dict(zip("RGBA", np.moveaxis(samples, 2, 0), strict=False)))]
+    else:
+        parts = list(source.parts)
+        # Even a lossy compression then gives the samples back.
+        if not _same(samples, picture.origin.premultiplied):
+            parts[source.index] = _repainted(source, samples, lose)
+    retagged = source is None or source.encoding != picture.encoding
+    if source and picture.encoding != picture.origin.encoding and (source.others or source.other_parts):
+        lose(f"has its picture in {picture.encoding.name}, but its other channels and parts are not converted")
+    dropped = OUTDATED + COLOR * retagged
+    tags = color_attributes(picture.encoding) if retagged or strip else {}
+
+    def kept(part: Part) -> dict[str, Attribute]:
+        names = (name for name in part.attributes if name not in dropped and (not strip or name in _HARMLESS))
+        return {name: part.attributes[name] for name in names}
+
+    file.writelines(encode_parts([replace(part, attributes=kept(part) | tags) for part in parts]))
+
+
+def _same(samples: Pixels, stored: Pixels | None) -> bool:
+    return stored is not None and np.array_equal(samples.view(np.uint8), stored.view(np.uint8))
+
+
+def _repainted(source: ExrSource, samples: Pixels, lose: Warn) -> Part:
+    exr, part, channels = library(), source.part, source.part.channels
+    planes = {name: plane for name, plane in source.others.items() if plane.shape == samples.shape[:2]}
+    if sparse := [name for name in source.others if name not in planes]:
+        lose(f"is written without the subsampled channels {', '.join(sparse)}")
+    for color, plane in zip("RGBA", np.moveaxis(samples, 2, 0), strict=False):
+        channel = channels.get(source.layer + color) or channels["Y"]
+        planes[source.layer + color] = as_half(plane) if channel.kind == _HALF else plane.astype(np.float32)
+
+    left, top, right, bottom = struct.unpack("<4i", part.value("dataWindow"))
+    header = {"compression": exr.Compression(part.value("compression")[0])}
+    header["dataWindow"] = np.array([left, top], np.int32), np.array([right, bottom], np.int32)
+    if len(level := part.value("dwaCompressionLevel")) == 4:
+        header["dwaCompressionLevel"] = struct.unpack("<f", level)[0]
+    if part.is_tiled:
+        header["type"], header["tiles"] = exr.tiledimage, exr.TileDescription()
+        header["tiles"].xSize, header["tiles"].ySize, levels = struct.unpack("<IIB", part.value("tiles"))
+        if levels % 16:
+            lose("is written without the source's mipmap levels")
+    new = _encoded(header, planes)
+    coded = {name: new.attributes[name] for name in ("channels", "tiles", "lineOrder") if name in new.attributes}
+    if not part.is_tiled:  # whose chunks are the same in either order
+        coded["lineOrder"] = part.attributes["lineOrder"]
+    return Part({**part.attributes, **coded}, new.chunks)
+
+
+def _encoded(header: dict[str, Any], planes: Mapping[str, Pixels]) -> Part:
+    stream = io.BytesIO()
+    library().File(header, {name: np.ascontiguousarray(plane) for name, plane in planes.items()}).write(stream)
+    stream.seek(0)
+    return with_chunks(read_headers(stream), stream.getvalue(), stream.tell())[0]

@@ -1,0 +1,41 @@
+"""Keep a decoder's own complaints off the terminal, where a bad file gets one message."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import re
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+
+_STDERR = 2
+
+_lock = threading.Lock()
+
+
+@contextlib.contextmanager
+def silenced(complaint: bytes) -> Iterator[list[bytes]]:
+    """Takes what matches out of the process's stderr and Python's stdout, and lists it. The rest is passed on after."""
+    heard: list[bytes] = []
+
+    def rest(output: bytes) -> bytes:
+        heard.extend(found[0] for found in re.finditer(complaint, output))
+        return re.sub(complaint, b"", output)
+
+    with _lock, tempfile.TemporaryFile() as caught:
+        stderr, printed = os.dup(_STDERR), io.StringIO()
+        try:
+            os.dup2(caught.fileno(), _STDERR)
+            with contextlib.redirect_stdout(printed):
+                yield heard
+        finally:
+            os.dup2(stderr, _STDERR)
+            os.close(stderr)
+            caught.seek(0)
+            with contextlib.suppress(OSError):
+                os.write(_STDERR, rest(caught.read()))
+                if text := rest(printed.getvalue().encode(errors="replace")):
+                    print(text.decode(), end="", file=sys.stdout)
