@@ -22,7 +22,12 @@ Kind = Literal["video", "raw", "exr"]
 
 MAX_COLORS = 8192
 #: The ways of matching, and what the help says of each. Its code is the module of that name in `matching/ways/`.
-WAYS = {"colors": "all the reference's", "content": "sky to sky", "scene": "two shots of one thing"}
+WAYS = {
+    "colors": "all the reference's",
+    "content": "sky to sky",
+    "objects": "like with like",
+    "scene": "two shots of one thing",
+}
 
 _MARKUP = "source_mask", "reference_mask", "source_regions", "reference_regions"
 
@@ -122,6 +127,10 @@ class LookSettings:
     @property
     def tone(self) -> float:
         return 0.0 if self.keep_luminance else self.tone_strength
+
+    @property
+    def at_full_strength(self) -> LookSettings:
+        return replace(self, strength=1.0, tone_strength=1.0, color_strength=1.0, keep_luminance=False)
 
     @property
     def changes_anything(self) -> bool:

@@ -14,6 +14,7 @@ from srot_cli.matching.survey import Survey, clustered
 from srot_cli.matching.ways import way_for
 from srot_cli.pipeline import grading, painting, surveying
 from srot_cli.pipeline import transfer as whole
+from srot_cli.pipeline.guided import Guided
 from srot_cli.pipeline.reading import open_references
 from srot_cli.pipeline.records import solution_record
 from srot_cli.runtime.progress import Observer, Record
@@ -43,14 +44,14 @@ def survey_source(
     source: str, reference: str | Survey[Palette] | None, settings: Settings, observer: Observer
 ) -> Counted:
     """Given a reference, it is compared with it too."""
-    matching = settings.matching
+    matching, way = settings.matching, way_for(settings.matching)
     own = _references(reference, settings, observer) if isinstance(reference, str) else None
     theirs = own if isinstance(reference, str) else reference
     subject = surveying.open_to_match(source, None, settings, observer.warn).read()
     ours = surveying.survey_source(surveying.photos_of(subject), theirs, matching)
     if theirs:
-        ours = way_for(matching).compared(ours, theirs.facing(ours.encoding), observer.warn)
-    return Counted(ours.without_views(), subject.encoding, own and own.without_views())
+        ours = way.compared(ours, theirs.facing(ours.encoding), observer.warn)
+    return Counted(ours if way.pools_views else ours.without_views(), subject.encoding, own and own.without_views())
 
 
 def shared_look(
@@ -59,14 +60,18 @@ def shared_look(
     """The look of the pooled sources, for those of them that are worked on in this encoding."""
     palettes = clustered(sources, settings.matching.source, settings.matching.seed).facing(working)
     solved = grading.solve(grading.match(palettes, reference, settings, observer), settings, observer)
-    return grading.fit(solved, settings, observer, single=True), solution_record(solved, settings.solver)
+    return grading.fit(solved, settings, observer, shared=True), solution_record(solved, settings.solver)
 
 
 def paint(source: str, grade: Grade, record: Record, output: str, settings: Settings, observer: Observer) -> Record:
     """A shared look's layers lie elsewhere in each photo."""
     way, subject = way_for(settings.matching), surveying.open_to_match(source, output, settings, observer.warn).read()
     if way.by_place and isinstance(subject, Photo):
-        grade = replace(grade, blend=way.layers(surveying.still_of(subject, grade.encoding), "source"))
+        still = surveying.still_of(subject, grade.encoding)
+        if isinstance(grade, Guided):
+            grade = grade.on(way.survey(still, settings.matching.source), settings.look)
+        else:
+            grade = replace(grade, blend=way.layers(still, "source"))
     painting.paint(subject, grade, output, settings, observer)
     return record
 

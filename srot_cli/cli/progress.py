@@ -66,7 +66,10 @@ class LiveProgress:
         self.count_one()
 
     def count_one(self) -> None:
-        self._done += 1
+        self.count_to(self._done + 1)
+
+    def count_to(self, done: int) -> None:
+        self._done = done
         if self._task is not None and self._unit:
             total = self._total and max(self._total, self._done)  # a clip's length is an estimate
             count = f"{self._done}/{total}" if total else str(self._done)

@@ -63,6 +63,16 @@ class Terminal(Observer):
         if self._live:
             self._live.count_one()
 
+    def begin_download(self, what: str, megabytes: int) -> None:
+        if not self._quiet:
+            show("Fetching ", "cyan", what)
+        if self._live:
+            self._live.begin_count("Fetching", megabytes, "MB")
+
+    def downloaded(self, megabytes: int) -> None:
+        if self._live:
+            self._live.count_to(megabytes)
+
     def file_done(self, record: Record | None) -> None:
         if self._live:
             self._live.count_one()

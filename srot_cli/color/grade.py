@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from srot_cli.color.blend import Blend, Label
 from srot_cli.color.encoding import SRGB, Encoding
+from srot_cli.color.field import Field
 from srot_cli.color.lut import Lut
 
 #: The label of a layer that is the whole picture.
@@ -18,6 +19,7 @@ class Grade:
     blend: Blend | None = None
     #: The one table that comes nearest to all the layers. Painting seldom needs it, so it is fitted only on request.
     single: Lut | None = None
+    field: Field | None = None  # if there is one, it is painted in place of the layers
 
     @classmethod
     def of(cls, lut: Lut) -> Grade:

@@ -21,13 +21,17 @@ def lattice(size: int) -> Colors:
 
 def look_up(table: Colors, colors: Colors) -> Colors:
     """Tetrahedral interpolation, as ffmpeg and grading software do it. It keeps greys on the table's diagonal."""
-    colors = np.require(colors, np.float32, ["C", "W"])
-    count, mapped = colors.size // 3, np.empty_like(colors)
-    corners, fractions = np.empty((3, count), np.int32), np.empty((3, count), np.float32)
     # In two passes, because only the first suits SIMD. As one loop it is four times slower.
-    _walk(len(table), colors.ravel(), *corners, *fractions)
+    (corners, fractions), mapped = walk(len(table), colors), np.empty(colors.shape, np.float32)
     _mix(np.require(table, np.float32, ["C", "W"]).ravel(), len(table), corners, fractions, mapped.ravel())
     return mapped
+
+
+def walk(size: int, colors: Colors) -> tuple[Offsets, Weights]:
+    """For each colour, the first three corners of its tetrahedron in a flat table, and its sorted fractions."""
+    corners, fractions = np.empty((3, colors.size // 3), np.int32), np.empty((3, colors.size // 3), np.float32)
+    _walk(size, np.require(colors, np.float32, ["C", "W"]).ravel(), *corners, *fractions)
+    return corners, fractions
 
 
 @kernel

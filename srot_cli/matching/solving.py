@@ -26,15 +26,15 @@ class Solves:
     """The solver at work on each layer. It can pause at any iteration, or take another lam, and go on."""
 
     def __init__(self, match: Match, settings: SolverSettings, progress: Callable[[Epoch], None]) -> None:
-        self._match = match
+        self._match, self._settings = match, settings
         self._runs = {
-            label: Run(layer.source.shares, layer.reference.shares, layer.cost(), settings, progress)
+            label: Run(layer.source.shares, layer.reference.shares, layer.cost(), layer.settings(settings), progress)
             for label, layer in match.layers.items()
         }
 
     def change_lam(self, lam: float) -> None:
-        for run in self._runs.values():
-            run.change_lam(lam)
+        for label, run in self._runs.items():
+            run.change_lam(self._match.layers[label].settings(replace(self._settings, lam=lam)).lam)
 
     def solve(self, iterations: int | None = None) -> Solved:
         solutions = {label: run.solve(iterations) for label, run in self._runs.items()}

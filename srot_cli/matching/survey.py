@@ -12,6 +12,7 @@ import numpy as np
 from srot_cli.color.blend import Blend, Label
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.grade import WHOLE
+from srot_cli.color.levels import Colors, Weights
 from srot_cli.color.pairs import Neighbours
 from srot_cli.color.passage import convert
 from srot_cli.color.preview import Preview, preview
@@ -37,11 +38,19 @@ class Part(Generic[Counts]):
     share: float = 1.0  # of the picture
 
 
+class Patches(NamedTuple):
+    """What a vision model saw in each cell of a grid over a picture."""
+
+    features: Weights
+    colors: Colors
+
+
 class View(NamedTuple):
     """A small copy of one picture, which stays in its own encoding."""
 
     preview: Preview
     encoding: Encoding
+    patches: Patches | None = None
 
 
 class Findings(Protocol):

@@ -22,6 +22,8 @@ class Way(ABC):
     by_place: ClassVar[tuple[str, str] | None] = None
     #: Whether one look can be learnt from many pairs of pictures, through `compared`.
     learns_from_pairs: ClassVar[bool] = False
+    #: Whether a look for many sources needs their views.
+    pools_views: ClassVar[bool] = False
 
     def __init__(self, settings: MatchSettings) -> None:
         """A way refuses here the options that it does not go with."""

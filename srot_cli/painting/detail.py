@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srot_cli.color.levels import ColorMap, Colors, Pixels, Weights
+from srot_cli.color.blend import PlacedMap
+from srot_cli.color.levels import Colors, Pixels, Weights
 from srot_cli.color.preview import preview
 from srot_cli.color.shaper import dimness
 from srot_cli.color.slopes import gains, scaling
@@ -62,9 +63,9 @@ class Cells:
 class Detail:
     """A colour map that keeps the texture of the picture that `cells` show."""
 
-    def __init__(self, cells: Cells, color_map: ColorMap) -> None:
+    def __init__(self, cells: Cells, color_map: PlacedMap) -> None:
         self._color_map, self._reach = color_map, cells.reach
-        mapped = color_map(cells.colors)
+        mapped = color_map(cells.colors, *((np.arange(length) + 0.5) / length for length in cells.weights.shape))
 
         # Texture at full strength would stand out from a faded result, or tint a grey one,
         # and it would be lost in a result that was brightened many times over.
@@ -79,7 +80,7 @@ class Detail:
         """Map a grid of colours, whose rows and columns lie at these shares of the picture."""
         colors = np.ascontiguousarray(colors)
         kept = colors @ self._texture
-        changes = self._color_map(colors) - kept
+        changes = self._color_map(colors, rows, columns) - kept
         down, across = (
             (places * (length - _TAPS) + 0.5).astype(np.float32)
             for places, length in zip((rows, columns), self._table.shape, strict=False)

@@ -24,13 +24,13 @@ def paint_photo(
 ) -> Pixels:
     """In place, unless `dtype` is another. Alpha, and whatever the mask leaves out, keep their exact values."""
     cells = Cells.of(view(pixels, passage.stored, passage.working), mask) if detail else None
-    placed_map, direct = _placed_map(grade, cells), passage.is_direct(pixels)
+    mapping, direct = placed_map(grade, cells), passage.is_direct(pixels)
     painted = pixels if pixels.dtype == dtype else np.empty(pixels.shape, dtype)
     down, across = ((np.arange(length) + 0.5) / length for length in pixels.shape[:2])
 
     def paint_strip(rows: slice) -> None:
         def color_map(colors: Colors) -> Colors:
-            mapped = placed_map(colors, down[rows], across)
+            mapped = mapping(colors, down[rows], across)
             return mapped if mask is None else colors + to_fractions(mask[rows])[..., None] * (mapped - colors)
 
         numbers = to_levels(pixels[rows, :, :3])
@@ -45,10 +45,17 @@ def paint_photo(
     return painted
 
 
-def _placed_map(grade: Grade, cells: Cells | None) -> PlacedMap:
-    def placed(lut: Lut) -> PlacedMap:
-        return Detail(cells, lut) if cells else lambda colors, rows, columns: lut(colors)
+def placed_map(grade: Grade, cells: Cells | None = None) -> PlacedMap:
+    """Given `cells`, it keeps the detail of their picture."""
 
+    def detailed(plain: PlacedMap) -> PlacedMap:
+        return Detail(cells, plain) if cells else plain
+
+    def placed(lut: Lut) -> PlacedMap:
+        return detailed(lambda colors, rows, columns: lut(colors))
+
+    if grade.field:
+        return detailed(grade.field)
     if grade.blend is None or list(grade.luts) == [WHOLE]:
         return placed(grade.lut_for(WHOLE))
     return partial(grade.blend.mix, [placed(grade.lut_for(label)) for label in grade.blend.labels])

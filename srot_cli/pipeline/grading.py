@@ -7,7 +7,7 @@ from srot_cli.color.grade import Grade
 from srot_cli.files.destinations import asked_encoding
 from srot_cli.files.luts.formats import fitting_size, write_lut
 from srot_cli.fitting.fit import fit_grade
-from srot_cli.matching.match import Match
+from srot_cli.matching.match import GUIDE, Guide, Match
 from srot_cli.matching.palette import Palette
 from srot_cli.matching.solving import Solved, Solves, warn_unless_converged
 from srot_cli.matching.survey import Survey
@@ -29,13 +29,20 @@ def solve(problems: Match, settings: Settings, observer: Observer) -> Solved:
     return solved
 
 
-def fit(solved: Solved, settings: Settings, observer: Observer, *, single: bool = False) -> Grade:
-    """With its `single` table, if that is asked for here or by `--lut`."""
+def fit(solved: Solved, settings: Settings, observer: Observer, *, single: bool = False, shared: bool = False) -> Grade:
+    """With its `single` table, if that is asked for here or by `--lut`. A `shared` one is for other photos."""
     observer.stage("Fitting the colour map")
-    source, files = solved.match.source, settings.files
+    source, files, look = solved.match.source, settings.files, settings.look
     layers = {label: (pairs, solved.match.layers[label].share) for label, pairs in solved.pairs.items()}
     size = fitting_size(files.lut, files.lut_size)
-    return fit_grade(layers, source.blend, source.encoding, settings.look, size, single=single or bool(files.lut))
+    single = single or bool(files.lut)
+    if not isinstance(guide := layers.pop(GUIDE, (None,))[0], Guide):
+        return fit_grade(layers, source.blend, source.encoding, look, size, single=single or shared)
+    from srot_cli.pipeline.guided import fit_guided
+
+    draft = fit_grade(layers, source.blend, source.encoding, look.at_full_strength, None, single=shared)
+    guided = fit_guided(draft, guide, source, look, size, single=single)
+    return guided if shared else guided.on(source, look)
 
 
 def export(grade: Grade, source: Encoding, settings: Settings, observer: Observer) -> None:

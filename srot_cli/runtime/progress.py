@@ -52,5 +52,11 @@ class Observer:
     def frame_done(self) -> None:
         """One more frame of the pass is done."""
 
+    def begin_download(self, what: str, megabytes: int) -> None:
+        """Something is about to be fetched from the network."""
+
+    def downloaded(self, megabytes: int) -> None:
+        """So much of it has come."""
+
     def warn(self, message: str) -> None:
         self.warnings[message] = None

@@ -22,6 +22,7 @@ STEPS: dict[Solver, tuple[Step, ...]] = {
     "bcpfw": ("els",),
 }
 BLOCK_SOLVERS: tuple[Solver, ...] = ("bcfw", "bcafw", "bcpfw")
+LARGEST_LAM = 1e100  # so that lam squared, and its inverse, stay finite
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class SolverSettings:
     def __post_init__(self) -> None:
         if not (isinstance(self.lam, Real) and 0 < self.lam < math.inf):
             raise OptionError("lam", f"must be a finite number above 0, not {self.lam!r}")
-        require_number("lam", self.lam, 1e-100, 1e100)  # so that 1 / lam squared stays finite
+        require_number("lam", self.lam, 1 / LARGEST_LAM, LARGEST_LAM)
         require_choice("solver", self.solver, Solver)
         require_choice("relax", self.relax, Relax)
         require_number("epochs", self.epochs, 1, whole=True)

@@ -1,0 +1,102 @@
+"""The model's file: fetched once into Hugging Face's cache, and checked whenever it is loaded."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import io
+import logging
+import threading
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from srot_cli.errors import OptionError, SrotError, describe, needs_extra
+from srot_cli.matching.vision.network import Network
+from srot_cli.runtime.progress import Observer
+
+MODEL, FILE = "facebook/dinov2-small", "model.safetensors"
+REVISION = "ed25f3a31f01632728cabb09d1542f84ab7b0056"
+SHA256 = "ae1e99fcefd534ed978cdeb8326f08030c96e28b7a81ffcbc98a857c84d14be1"
+MEGABYTES = 88
+
+_loading = threading.Lock()
+
+
+def fetch(observer: Observer | None = None) -> Path:
+    """Where the file is. Only if it is not in the cache is the network touched."""
+    if not (find_spec("huggingface_hub") and find_spec("safetensors")):
+        raise OptionError("match", f"objects {needs_extra('objects')}")
+    from huggingface_hub import try_to_load_from_cache
+
+    if isinstance(cached := try_to_load_from_cache(MODEL, FILE, revision=REVISION), str):
+        return Path(cached)
+    path = _download(observer or Observer())
+    _check(path)
+    return path
+
+
+def load() -> Network:
+    with _loading:
+        return _load(fetch())
+
+
+@functools.cache
+def _load(path: Path) -> Network:
+    from safetensors.numpy import load_file
+
+    _check(path)
+    return Network(load_file(path))
+
+
+def _download(observer: Observer) -> Path:
+    from huggingface_hub import constants, hf_hub_download
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        """Counts as the library expects, and leaves the drawing to the observer."""
+
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options | {"file": io.StringIO()})
+
+        def update(self, n: float = 1) -> None:
+            super().update(n)
+            observer.downloaded(int(self.n / 1e6))
+
+    observer.begin_download(f"the model {MODEL} ({MEGABYTES} MB) from {constants.ENDPOINT}, once", MEGABYTES)
+    try:
+        with _silenced(logging.getLogger("huggingface_hub")):
+            # The model is public, so the user's token stays at home.
+            return Path(hf_hub_download(MODEL, FILE, revision=REVISION, token=False, tqdm_class=Bar))
+    except Exception as error:  # its HTTP and Xet clients each have errors of their own
+        cause = "HF_HUB_OFFLINE is set" if constants.HF_HUB_OFFLINE else describe(error.__cause__ or error)
+        raise SrotError(
+            f"{MODEL}: cannot fetch the model into {constants.HF_HUB_CACHE} ({cause}); "
+            "run again online, or copy that folder from a machine that has the model"
+        ) from error
+
+
+@contextlib.contextmanager
+def _silenced(logger: logging.Logger) -> Iterator[None]:
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _check(path: Path) -> None:
+    """A damaged file is removed, with the blob that it links to, so that the next run fetches it anew."""
+    with path.open("rb") as file:
+        if hashlib.file_digest(file, "sha256").hexdigest() == SHA256:
+            return
+    advice = "it has been removed, so run again to fetch it anew"
+    try:
+        path.resolve().unlink()
+        path.unlink(missing_ok=True)
+    except OSError:
+        advice = f"remove {path.parents[2]}, and run again to fetch it anew"
+    raise SrotError(f"{path}: the model is damaged, as its SHA-256 is wrong; {advice}")

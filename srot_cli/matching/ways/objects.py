@@ -1,0 +1,118 @@
+"""`--match objects`: like with like, as a vision model tells them. It adds one problem to those of `content`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from srot_cli.color.aims import Aims
+from srot_cli.color.grouping import group_means
+from srot_cli.color.levels import WHITE, Colors, Weights
+from srot_cli.color.pairs import Pairs
+from srot_cli.color.still import Still
+from srot_cli.matching.histogram import Histogram
+from srot_cli.matching.match import GUIDE, Guide, Layer, Match
+from srot_cli.matching.palette import Palette
+from srot_cli.matching.survey import Survey, View
+from srot_cli.matching.vision import weights
+from srot_cli.matching.vision.kinds import unit
+from srot_cli.matching.vision.seeing import seen
+from srot_cli.matching.vision.things import Describer, Things, distances, samples_of
+from srot_cli.matching.ways.content import ByContent
+from srot_cli.runtime.progress import Observer, Warn
+from srot_cli.runtime.threads import map_threaded, serial_libraries
+from srot_cli.settings import Side
+from srot_cli.transport.settings import LARGEST_LAM, SolverSettings
+from srot_cli.transport.solution import Solution
+
+# Times the lam that is asked for. At the default, what the source has no use for goes unused,
+# and yet no one colour of the reference serves a whole thing.
+_LOOSER = 500
+_LIKENESS = 0.05, 0.4  # cosines of kinds, between which a match goes from no trust to full trust
+_DRAFT_WEIGHT = 0.3  # how much a sample with no match counts, beside one with a match
+
+
+class ByObjects(ByContent):
+    by_place = "match", "objects"
+    pools_views = True
+
+    def prepare(self, observer: Observer) -> None:
+        weights.fetch(observer)
+
+    def survey(self, still: Still, side: Side) -> Survey[Histogram]:
+        view = seen(still)
+        return replace(super().survey(still, side), views=(view,) if view.preview.weights.any() else ())
+
+    def match(self, source: Survey[Palette], reference: Survey[Palette], warn: Warn) -> Match:
+        draft = super().match(source, reference, warn)
+        draft = replace(draft, facts=draft.facts | {"match": "objects"})
+        if not (source.views and reference.views):
+            warn("the masks leave too little to tell objects in, so the result is that of --match content")
+            return draft
+        with serial_libraries():
+            ours, theirs = Describer.both(source.views, reference.views, source.encoding)
+        sides = (ours, source.views, self.settings.source), (theirs, reference.views, self.settings.reference)
+        with serial_libraries():
+            things = map_threaded(lambda side: side[0].things(side[1], side[2].colors, self.settings.seed), sides)
+        layer = _Objects(
+            things[0], things[1], describer=ours, palette=Palette(*samples_of(reference.views, source.encoding))
+        )
+        return replace(draft, layers=draft.layers | {GUIDE: layer}, summary="Matched like with like")
+
+
+@dataclass(frozen=True, eq=False)
+class _Objects(Layer):
+    source: Things
+    reference: Things
+    describer: Describer = field(kw_only=True)
+    palette: Palette = field(kw_only=True)  # the reference's samples
+
+    def settings(self, asked: SolverSettings) -> SolverSettings:
+        return replace(asked, lam=min(_LOOSER * asked.lam, LARGEST_LAM), relax="reference")
+
+    def cost(self) -> Weights:
+        with serial_libraries():
+            return distances(self.reference.points, self.source.points).T
+
+    def pairs(self, solution: Solution) -> Pairs:
+        def received(values: Weights) -> Weights:
+            return solution.plan @ values / self.source.shares[:, None]
+
+        likeness = (self.source.kinds * received(self.reference.kinds)).sum(axis=1)
+        return _Likes(
+            self.source.colors,
+            received(self.reference.colors),
+            self.source.shares,
+            describer=self.describer,
+            points=self.source.points,
+            trust=np.interp(likeness, _LIKENESS, (0, 1)),
+            palette=self.palette,
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Likes(Guide):
+    describer: Describer
+    points: Weights
+    trust: Weights
+    palette: Palette
+
+    def aims(self, view: View, draft: Colors) -> Aims:
+        """Each cluster moves to what it received, as far as that is like it, and keeps the draft's shading."""
+        samples = view.preview
+        with serial_libraries():
+            points = self.describer.points(view)
+            nearest = distances(points, self.points.astype(np.float32)).argmin(axis=1)
+        visible, draft = samples.weights.ravel(), draft.reshape(-1, 3)
+        labels = np.unique(nearest, return_inverse=True)[1]
+        moves = self.targets[nearest] - group_means(labels, draft, visible + 1e-12)[0][labels]
+        trust = self.trust[nearest]
+        say = trust + _DRAFT_WEIGHT * (1 - trust)
+        targets = (draft + (trust / say)[:, None] * moves).clip(0, WHITE)
+        return Aims(
+            samples, draft, targets, visible * say, unit(points[:, 3:]), self.palette.colors, self.palette.shares
+        )
+
+
+WAY = ByObjects

@@ -1,0 +1,57 @@
+"""Fit a look that varies by place. The layers give a draft, and the guide says where each thing goes from there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from srot_cli.color.field import Field
+from srot_cli.color.grade import Grade
+from srot_cli.color.pairs import Pairs, joined
+from srot_cli.color.passage import convert
+from srot_cli.fitting.field.fit import fit_field
+from srot_cli.fitting.fit import fit_lut
+from srot_cli.matching.match import Guide
+from srot_cli.matching.palette import Palette
+from srot_cli.matching.survey import Counts, Survey, View
+from srot_cli.painting.photos import placed_map
+from srot_cli.settings import LookSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Guided(Grade):
+    """A look that can be put on any photo, once that has been surveyed. Its tables are the draft, at full strength."""
+
+    guide: Guide = field(kw_only=True)
+    draft: Grade = field(kw_only=True)
+
+    def on(self, source: Survey[Counts], look: LookSettings) -> Grade:
+        if look.remap == "palette" or not source.views:
+            assert self.single
+            return Grade.of(self.single)
+        return Grade(self.luts, single=self.single, field=_field(self.draft, self.guide, source, source.views[0], look))
+
+
+def fit_guided(
+    draft: Grade, guide: Guide, source: Survey[Palette], look: LookSettings, lut_size: int | None, *, single: bool
+) -> Guided:
+    """Its single table is fitted to what it makes of the source's samples."""
+
+    def results(view: View) -> Pairs:
+        samples = view.preview
+        colors = convert(samples.colors, view.encoding, source.encoding)
+        painted = _field(draft, guide, source, view, look.at_full_strength)(colors, samples.rows, samples.columns)
+        shares = samples.weights.ravel() / samples.weights.sum()
+        return Pairs(colors.reshape(-1, 3), painted.reshape(-1, 3), shares, source.whole.neighbours, source.deep)
+
+    table = None
+    if single or look.remap == "palette":
+        pairs = joined([*map(results, source.views)]).condensed(len(guide.shares))
+        table = fit_lut(pairs, source.encoding, look, lut_size)
+    return Guided(draft.luts, single=table, guide=guide, draft=draft)
+
+
+def _field(draft: Grade, guide: Guide, source: Survey[Counts], view: View, look: LookSettings) -> Field:
+    samples = replace(view.preview, colors=convert(view.preview.colors, view.encoding, draft.encoding))
+    drafted = placed_map(replace(draft, blend=source.blend))(samples.colors, samples.rows, samples.columns)
+    aims = replace(guide.aims(view, drafted), samples=samples)
+    return fit_field(aims, draft.encoding, look, deep=source.deep)
