@@ -1,59 +1,92 @@
 """`srot sweep`."""
 
 import math
-from typing import Annotated
+import os
+from typing import Annotated, Any
+
+import typer
 
 from srot_cli.cli import folders, options
 from srot_cli.cli.command import command
+from srot_cli.cli.messages import flag
 from srot_cli.cli.terminal import Terminal
+from srot_cli.cli.values import american
 from srot_cli.errors import OptionError, counted
-from srot_cli.settings import Settings
+from srot_cli.settings import DEFAULTS, WAYS, MatchSettings, Settings
+from srot_cli.studies.points import Point, points_of
 
 EXAMPLES = """
-srot sweep photo.jpg sunset.jpg -o sweep
+srot sweep photo.jpg sunset.jpg -o sweep --match colors,content
 srot sweep photo.jpg sunset.jpg -o sweep --lam 1e-10:1e-5:6
-srot sweep photo.jpg sunset.jpg -o steps --solver bcfw --step dec -m 32 -n 32 --stop-after 3000,3300,1e6
 """
 
 # Visibly different from each other at 256 colours. The effect goes with lam times the palette's size.
 DEFAULT_LAMS = 1e-9, 1e-7, 5e-7, 2e-6, 1e-5, 1e-4
 MAX_PICTURES = 200
 
+_WAYS = f"One way, or a comma list to compare: {', '.join(f'{way} ({meaning})' for way, meaning in WAYS.items())}."
 _LAMS = "A comma list, or a log range such as 1e-10:1e-5:6. May be repeated."
 _STOPS = "Sweep these iteration counts of one run instead, such as 3000,3300,1e6."
+_SHARED = options.without(options.MATCHING | options.SOLVER | options.LOOK | options.FILES, "match", "lam")
 
 
-@command(*options.MATCHING, *options.without(options.SOLVER, "lam"), *options.LOOK, *options.FILES)
+@command(*_SHARED)
 def run(
+    context: typer.Context,
     source: options.Source,
     reference: options.Reference,
     settings: Settings,
     terminal: Terminal,
-    output: Annotated[str, options.output("DIR", "The folder for the pictures, sheet.png and sweep.csv.")],
+    output: Annotated[str, options.output("DIR", "The folder for the pictures, index.html, sheet.png and sweep.csv.")],
+    match: Annotated[
+        list[str] | None,
+        options.option("Sweep", _WAYS, metavar="WAYS", default=MatchSettings.match, choices=list(WAYS)),
+    ] = None,
     lam: Annotated[
-        list[str] | None, options.option("Sweep", _LAMS, metavar="VALUES", default="six, 1e-9 to 1e-4")
+        list[str] | None,
+        options.option("Sweep", _LAMS, metavar="VALUES", default="six, 1e-9 to 1e-4; with several ways, 1e-9"),
     ] = None,
     stop_after: Annotated[list[str] | None, options.option("Sweep", _STOPS, metavar="COUNTS")] = None,
 ) -> None:
-    """Recolour at several values of lam, with a contact sheet to choose from."""
-    lams = parse_values("lam", lam or [])
-    stops = parse_values("stop_after", stop_after or [], whole=True)
-    if stops and len(lams) > 1:
-        raise OptionError("stop_after", "follows one run, so it takes one --lam")
-    if stops and settings.solver.epochs != type(settings.solver).epochs:
-        raise OptionError("stop_after", "replaces --epochs; give one of them")
+    """Try several ways or values of lam, and choose in a browser."""
+    points = _points(settings, match or [settings.matching.match], lam or [], stop_after or [])
     folders.refuse_folders(source, reference)
     folders.warn_if_named_like_a_file(output, terminal.warn)
     terminal.stage("Starting")
-    from srot_cli.studies.sweep import Point, columns_for, sweep
+    from srot_cli.studies.commands import Request
+    from srot_cli.studies.sweep import PAGE, SHEET, TABLE, columns_for, sweep
 
-    if stops:
-        points = [Point(lams[0] if lams else settings.solver.lam, int(stop)) for stop in sorted(stops)]
-    else:
-        points = [Point(value) for value in lams or _default_lams(settings)]
-    records = terminal.emit_each(sweep(source, reference, output, points, settings, terminal))
-    terminal.table(columns_for(points), records)
-    terminal.say("Wrote ", f"{counted(len(records), 'picture')}, sheet.png and sweep.csv to {output}")
+    request = Request(source, reference, output, _shared_flags(context.params))
+    records = terminal.emit_each(sweep(request, points, terminal))
+    terminal.table(sorted(columns_for(points), key=lambda column: column != "match"), records)
+    terminal.say("Wrote ", f"{counted(len(records), 'picture')}, {SHEET} and {TABLE} to {output}")
+    terminal.say("Open ", f"{os.path.join(output, PAGE)} in a browser to choose")
+
+
+def _points(settings: Settings, match: list[str], lam: list[str], stop_after: list[str]) -> list[Point]:
+    ways = list(dict.fromkeys(american(way.strip()) for text in match for way in text.split(",")))
+    lams = parse_values("lam", lam)
+    stops = sorted(map(int, parse_values("stop_after", stop_after, whole=True)))
+    if stops and len(lams) > 1:
+        raise OptionError("stop_after", "follows one run, so it takes one --lam")
+    if stops and settings.solver.epochs != DEFAULTS["epochs"]:
+        raise OptionError("stop_after", "replaces --epochs; give one of them")
+    if len(ways) == 1 and not lams and not stops:
+        lams = _default_lams(settings)
+    points = points_of(settings, ways, lams, stops)
+    if len(points) > MAX_PICTURES:
+        raise OptionError("match", f"makes {len(points)} pictures of these values, and {MAX_PICTURES} is the most")
+    return points
+
+
+def _shared_flags(typed: dict[str, Any]) -> list[list[str]]:
+    """As they were typed. Left out are the three that each picture's command settles for itself."""
+    flags = []
+    for name in _SHARED:
+        if name not in ("format", "strength", "epochs") and typed[name] not in (None, False):
+            texts = typed[name] if isinstance(typed[name], list | tuple) else [typed[name]]
+            flags += [[flag(name)] if text is True else [flag(name), text] for text in texts]
+    return flags
 
 
 def parse_values(option: str, texts: list[str], *, whole: bool = False) -> list[float]:

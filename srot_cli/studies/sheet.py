@@ -31,9 +31,16 @@ class Tile:
     heat_map: Image.Image | None = None
 
 
-def thumbnail(picture: Picture) -> Image.Image:
-    stride = max(1, max(picture.pixels.shape[:2]) // (3 * TILE))
+def in_srgb(picture: Picture, side: int) -> Image.Image:
+    """At most `side` pixels long."""
+    stride = max(1, max(picture.pixels.shape[:2]) // (2 * side))
     image = Image.fromarray(to_8_bits(flatten(view(picture.pixels[::stride, ::stride], picture.encoding, SRGB))))
+    image.thumbnail((side, side), Image.Resampling.LANCZOS)
+    return image
+
+
+def thumbnail(picture: Picture) -> Image.Image:
+    image = in_srgb(picture, TILE)
     scale = TILE / max(image.size)
     return image.resize((math.ceil(image.width * scale), math.ceil(image.height * scale)), Image.Resampling.LANCZOS)
 
