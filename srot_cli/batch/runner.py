@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from srot_cli.batch.cluster import ClusterWorkers
@@ -28,6 +28,14 @@ from srot_cli.runtime.progress import Observer
 from srot_cli.settings import FileName, Settings
 
 _STOPPED = "the batch stops here, and --skip-existing resumes it"
+
+
+@dataclass
+class Summary:
+    """What a batch has to tell at its end, besides the count of its files."""
+
+    lut: FileName | None = None  # once it is written
+    without_overlap: int = 0
 
 
 class Runner:
@@ -69,7 +77,7 @@ class Runner:
         for error in unreadable:
             observer.file_done(failure_record(error.name, error))
 
-        self._observer = observer
+        self._observer, self.summary = observer, Summary()
         self._workers: Workers = (
             ClusterWorkers(batch.scheduler, observer.warn)
             if batch.scheduler
@@ -127,6 +135,8 @@ class Runner:
             else:
                 facts = {**outcome.value, "seconds": outcome.seconds, "warnings": list(outcome.warnings)}
                 observer.file_done({**_names(item), **facts})
+                if not self._settings.batch.shared_look:  # whose facts are about all the files together
+                    self.summary.without_overlap += facts.get("case") == "no overlap"
 
 
 def _names(item: Item) -> dict[str, str]:

@@ -12,6 +12,7 @@ from srot_cli.errors import FileError
 from srot_cli.matching.histogram import Histogram
 from srot_cli.matching.palette import Palette
 from srot_cli.matching.survey import Survey, pool
+from srot_cli.matching.ways import way_for
 from srot_cli.pipeline.grading import export
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import Settings
@@ -44,7 +45,10 @@ def share_one_look(runner: Runner, reference: str | ReferenceFolder, settings: S
         arguments = "the shared look", "jobs.shared_look", sources, palette
         looks = [each.require() for each in runner.attempt(runner.job(*arguments, space) for space in tally.spaces)]
         export(looks[0][0], tally.stored[0], settings, observer)
-        for item in tally.unaligned:
+        runner.summary.lut = settings.files.lut
+        apart = [item for item in tally.without_findings if item in partners]
+        runner.summary.without_overlap = len(apart) if way_for(settings.matching).learns_from_pairs else 0
+        for item in () if isinstance(reference, str) else apart:
             effect = "learnt without it" if sources.findings else "only estimated from the colours"
             observer.warn(f"{item.source}: does not overlap its reference, so the look is {effect}")
     runner.write_each("jobs.paint", lambda item: looks[tally.space_of[item].require()])
@@ -75,7 +79,7 @@ class _Tally:
         self.stored: list[Encoding] = []  # of the first source of each
         self.space_of: dict[Item, Outcome] = {}
         self.references: list[Survey[Histogram]] = []
-        self.unaligned: list[Item] = []
+        self.without_findings: list[Item] = []
 
     def sources(self, items: list[Item], outcomes: Iterable[Outcome]) -> Iterator[Survey[Histogram]]:
         for item, outcome in zip(items, outcomes, strict=True):
@@ -88,8 +92,8 @@ class _Tally:
                 self.spaces.append(source.encoding)
                 self.stored.append(stored)
             self.space_of[item] = Outcome(self.spaces.index(source.encoding))
-            if reference and not source.findings:
-                self.unaligned.append(item)
+            if not source.findings:
+                self.without_findings.append(item)
             if reference and len(self.references) < _MOST_GUIDES:
                 self.references.append(reference)
             yield source

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 
 from srot_cli.batch.listing import ReferenceFolder
-from srot_cli.batch.runner import Runner
+from srot_cli.batch.runner import Runner, Summary
 from srot_cli.errors import OptionError
 from srot_cli.files.safety import STREAM
 from srot_cli.matching import KMEANS
@@ -16,7 +16,9 @@ from srot_cli.runtime.progress import Observer
 from srot_cli.settings import Settings
 
 
-def transfer_all(sources: Sequence[str], reference: str, folder: str, settings: Settings, observer: Observer) -> None:
+def transfer_all(
+    sources: Sequence[str], reference: str, folder: str, settings: Settings, observer: Observer
+) -> Summary:
     batch, way, by_name = settings.batch, way_for(settings.matching), None
     if settings.files.lut is not None and not batch.shared_look:
         raise OptionError("lut", "needs --shared-look, since otherwise each file has a look of its own")
@@ -42,3 +44,4 @@ def transfer_all(sources: Sequence[str], reference: str, folder: str, settings: 
             observer.stage("Clustering the reference")
             palette = runner.result(reference, "jobs.survey_reference", runner.path(reference))
             runner.write_each("jobs.transfer", lambda _: (palette,))
+    return runner.summary

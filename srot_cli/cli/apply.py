@@ -9,7 +9,7 @@ import typer
 from srot_cli.cli import folders, options
 from srot_cli.cli.command import command
 from srot_cli.cli.terminal import Terminal
-from srot_cli.errors import OptionError
+from srot_cli.errors import OptionError, UsageError
 from srot_cli.files.safety import STREAM, is_stream
 from srot_cli.pipeline.records import UNSOLVED
 from srot_cli.runtime.threads import in_background
@@ -17,7 +17,6 @@ from srot_cli.settings import BatchSettings, Settings
 
 EXAMPLES = """
 srot apply look.cube photo.jpg -o out.jpg
-srot apply look.cube clip.mov -o graded.mov
 srot apply hald.png shoot -o graded --strength 0.6
 """
 
@@ -39,6 +38,8 @@ def run(
 ) -> None:
     """Apply a LUT to one photo or clip, or to many."""
     started = time.perf_counter()
+    if folders.has_lut_extension(output) and not (settings.files.format or folders.names_folder(output)):
+        raise UsageError(f"{output}: names a LUT, and -o takes a picture or clip; write srot convert {lut} {output}")
     terminal.reserve_stdout(output)
     terminal.stage("Starting")
     if _names_one_file(output, sources):

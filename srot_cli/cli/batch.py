@@ -6,14 +6,13 @@ from typing import Annotated
 from srot_cli.cli import folders, options
 from srot_cli.cli.command import command
 from srot_cli.cli.terminal import Terminal
+from srot_cli.errors import counted
 from srot_cli.files.safety import STREAM
 from srot_cli.settings import Settings
 
 EXAMPLES = """
 srot batch shoot --reference sunset.jpg -o graded
 srot batch frames --reference film.jpg -o graded --shared-look --lut look.cube
-srot batch scans --reference prints -o matched --recursive --skip-existing
-srot batch card --reference film.jpg -o graded --include raw,video
 """
 
 _REFERENCE = "The photo whose colours to take, or a folder of them paired with the sources by name."
@@ -37,5 +36,9 @@ def run(
     terminal.stage("Starting")
     from srot_cli.batch.transfer import transfer_all
 
-    transfer_all(sources, last, output, settings, terminal)
+    summary = transfer_all(sources, last, output, settings, terminal)
     terminal.say_files(output, time.perf_counter() - started)
+    if summary.lut is not None:
+        terminal.say("Wrote ", f"the shared look to {summary.lut}")
+    if summary.without_overlap:
+        terminal.say("", f"--match scene found no overlap for {counted(summary.without_overlap, 'file')}")

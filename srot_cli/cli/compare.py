@@ -11,7 +11,7 @@ from srot_cli.transport.variants import PAPER_VARIANTS
 
 EXAMPLES = """
 srot compare photo.jpg sunset.jpg -o figures --lam 1e-7
-srot compare photo.jpg sunset.jpg -o figures --variants bcfw-u-dec,bcpfw-u-els,exact
+srot compare photo.jpg sunset.jpg -o figures --variants bcfw-u-dec,exact
 """
 
 _VARIANTS = "A comma list of names such as fw-dec, bcfw-u-els, bcpfw-p-els, pgd, fista or exact."

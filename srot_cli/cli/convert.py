@@ -14,7 +14,6 @@ from srot_cli.settings import Settings
 EXAMPLES = """
 srot convert look.cube look.xmp
 srot convert hald.png half.cube --lut-size 33 --strength 0.5
-srot convert profile.xmp video.cube --space srgb
 """
 
 _SPACE = "srgb, p3, adobe-rgb, rec2020, prophoto, hlg, pq or linear. A LUT that records another space is converted."

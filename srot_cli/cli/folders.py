@@ -1,4 +1,4 @@
-"""Pointers for a folder given where a file belongs, and the other way round."""
+"""Pointers for a name of the wrong kind: a folder, a picture or a LUT, where another belongs."""
 
 from __future__ import annotations
 
@@ -20,6 +20,11 @@ def has_media_extension(name: str) -> bool:
     return extension_of(name) in {*BY_EXTENSION, *VIDEO_EXTENSIONS}
 
 
+def has_lut_extension(name: str) -> bool:
+    """A Hald image counts as a picture."""
+    return name.lower().endswith((".cube", ".3dl", ".xmp"))
+
+
 def refuse_folders(source: str, reference: str) -> None:
     if names_folder(source):
         raise FileError(source, f"is a folder; for many photos, use srot batch {source} --reference {reference} -o DIR")
@@ -30,3 +35,5 @@ def refuse_folders(source: str, reference: str) -> None:
 def warn_if_named_like_a_file(folder: str, warn: Warn) -> None:
     if not os.path.exists(folder) and (folder == STREAM or has_media_extension(folder)):
         warn(f"-o names a folder here, so a folder called {folder} is made; srot transfer writes a single picture")
+    elif not os.path.exists(folder) and has_lut_extension(folder):
+        warn(f"-o names a folder here, so a folder called {folder} is made; --lut, in transfer or batch, writes a LUT")

@@ -8,7 +8,9 @@ from typing import Any
 from srot_cli.files.safety import writing_to
 
 _WIDEST = 110
-_FIRST, _LAST = ("Commands", "Arguments", "Output"), ("Solver", "Options")
+# What most people need, from whichever section it is declared in.
+_MAIN = "output", "reference", "match", "strength"
+_FIRST, _LAST = ("Commands", "Arguments", "Main options", "Sweep", "Many files", "Look"), ("Options", "Solver")
 
 
 def usage(context: Any) -> str:
@@ -39,6 +41,9 @@ def show_help(context: Any) -> None:
     names_width = max(len(names) for rows in sections.values() for names, _, _ in rows)
     with writing_to("stdout"), console.capture() as page:
         console.print(Text.assemble(("Usage: ", "bold"), f"{usage(context)} [OPTIONS]\n\n{command.help}"))
+        console.print(Text("\nExamples", "bold"))
+        for example in command.epilog.strip().splitlines():
+            console.print(f"  {example}", soft_wrap=True)
         for heading, rows in sections.items():
             table = Table.grid(padding=(0, 2))
             table.add_column(style="cyan", width=names_width, no_wrap=True)
@@ -46,9 +51,6 @@ def show_help(context: Any) -> None:
             for names, text, default in rows:
                 table.add_row(names, Text.assemble(text, (f" Default: {default}." if default else "", "dim")))
             console.print(Text(f"\n{heading}", "bold"), Padding.indent(table, 2))
-        console.print(Text("\nExamples", "bold"))
-        for example in command.epilog.strip().splitlines():
-            console.print(f"  {example}", soft_wrap=True)
     with writing_to("stdout"):
         print("\n".join(line.rstrip() for line in page.get().splitlines()), flush=True)
 
@@ -58,12 +60,17 @@ def _sections(context: Any) -> dict[str, list[tuple[str, str, str]]]:
     sections = defaultdict(list)
     for name, command in getattr(context.command, "commands", {}).items():
         sections["Commands"].append((name, command.help.splitlines()[0], ""))
-    for parameter in context.command.get_params(context):
+    for parameter in sorted(context.command.get_params(context), key=_rank):
         if is_argument(parameter):
             sections["Arguments"].append((parameter.metavar, parameter.help, ""))
         else:
             names = f"{', '.join(sorted(parameter.opts, key=len))} {parameter.metavar or ''}".rstrip()
             default = parameter.show_default if isinstance(parameter.show_default, str) else ""
-            sections[getattr(parameter, "rich_help_panel", None) or "Options"].append((names, parameter.help, default))
+            panel = "Main options" if parameter.name in _MAIN else getattr(parameter, "rich_help_panel", None)
+            sections[panel or "Options"].append((names, parameter.help, default))
     order = [*_FIRST, *(heading for heading in sections if heading not in _FIRST + _LAST), *_LAST]
     return {heading: sections[heading] for heading in order if heading in sections}
+
+
+def _rank(parameter: Any) -> int:
+    return _MAIN.index(parameter.name) if parameter.name in _MAIN and not is_argument(parameter) else len(_MAIN)

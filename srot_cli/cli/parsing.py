@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import difflib
+import os
+import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from srot_cli.cli.folders import has_lut_extension
 from srot_cli.cli.help import is_argument, show_help, usage
 from srot_cli.cli.messages import CLOSED_PIPE, explain, flush_or_drop, show_error
 from srot_cli.errors import SrotError, UsageError
@@ -50,7 +53,7 @@ class Group(TyperGroup):
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         if args[0] not in self.commands and not ctx.resilient_parsing:
-            hint = _guess(args[0], self.commands) or f"use one of {', '.join(self.commands)}"
+            hint = _command_for(args) or _guess(args[0], self.commands) or f"use one of {', '.join(self.commands)}"
             raise UsageError(f"{args[0]}: is not a command; {hint}")
         return super().resolve_command(ctx, args)
 
@@ -90,6 +93,16 @@ def _reworded(error: Any, context: Any) -> UsageError:
         return UsageError(f"{name} is needed; write {usage(context)}")
     message = " ".join(error.format_message().split()).rstrip(".")
     return UsageError(f"{message[0].lower()}{message[1:]}; see {context.command_path} --help")
+
+
+def _command_for(args: list[str]) -> str:
+    """For a line that begins with a file."""
+    if not (os.path.splitext(args[0])[1] or os.path.isfile(args[0])):
+        return ""
+    name, needed = ("apply", "SOURCE") if has_lut_extension(args[0]) else ("transfer", "REFERENCE")
+    has_output = any(word.startswith(("-o", "--output", "--lut")) for word in args)
+    words = [*args, *[needed] * (len(args) == 1), *["-o", "FILE"] * (not has_output)]
+    return f"write srot {name} {shlex.join(words)}"
 
 
 def _guess(typed: str, known: Iterable[str]) -> str:

@@ -14,10 +14,7 @@ from srot_cli.settings import Settings
 
 EXAMPLES = """
 srot transfer photo.jpg sunset.jpg -o out.jpg
-srot transfer photo.tif sunset.jpg -o out.tif --lam 1e-7 --strength 0.7 --detail
-srot transfer photo.jpg beach.jpg -o out.jpg --match content --keep-skin
-srot transfer camera-b.mov camera-a.mov -o matched.mov --match scene
-srot transfer frame.png film.jpg --lut look.cube
+srot transfer photo.jpg beach.jpg -o out.jpg --match content --strength 0.7
 """
 
 
@@ -33,6 +30,8 @@ def run(
     started, lut = time.perf_counter(), settings.files.lut
     if output is None and lut is None:
         raise OptionError("output", "(-o) is needed, unless --lut is given")
+    if output is not None and folders.has_lut_extension(output) and not settings.files.format:
+        raise UsageError(f"{output}: names a LUT, and -o takes a picture or clip; write --lut {output}")
     folders.refuse_folders(source, reference)
     if output is not None and folders.names_folder(output):
         _refuse_output_folder(output, source, settings)
