@@ -58,7 +58,10 @@ def run(
 
     request = Request(source, reference, output, _shared_flags(context.params))
     records = terminal.emit_each(sweep(request, points, terminal))
-    terminal.table(sorted(columns_for(points), key=lambda column: column != "match"), records)
+    columns = sorted(columns_for(points), key=lambda column: column != "match")
+    if {"match", "iterations"} <= set(columns):  # too many for 80 characters
+        columns.remove("transport_cost")
+    terminal.table(columns, records)
     terminal.say("Wrote ", f"{counted(len(records), 'picture')}, {SHEET} and {TABLE} to {output}")
     terminal.say("Open ", f"{os.path.join(output, PAGE)} in a browser to choose")
 
