@@ -14,6 +14,7 @@ from srot_cli.color.levels import Pixels, is_float
 from srot_cli.color.lut import Lut
 from srot_cli.color.passage import Passage
 from srot_cli.files.destinations import result_encoding
+from srot_cli.files.images.attached.fate import with_gain_applied
 from srot_cli.files.images.picture import Picture
 from srot_cli.files.images.write import write_picture
 from srot_cli.files.inputs import Photo
@@ -45,7 +46,7 @@ def paint_picture(
     if look.changes_anything or passage.result != passage.stored:
         dtype, detail = _result_type(pixels, passage, output), look.detail and look.changes_anything
         pixels = paint_photo(pixels, grade, passage, photo.mask, dtype, detail=detail)
-    picture = replace(photo.picture, pixels=pixels, encoding=passage.result)
+    picture = with_gain_applied(replace(photo.picture, pixels=pixels, encoding=passage.result), settings.files)
     if output is not None:
         observer.stage("Writing")
         write_picture(picture, output, settings.files, observer.warn)

@@ -1,103 +1,158 @@
-"""The boxes of HEIC and AVIF files: what describes the main picture, which their decoders do not all report."""
+"""The items of HEIC and AVIF files, which their decoders do not all report."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from srot_cli.files.images.bitstreams import Bits, CodePoints, av1_code_points, hevc_code_points
 from srot_cli.files.images.code_points import UNSPECIFIED
 
+XMP_TYPE = b"application/rdf+xml\0"
+
 _IN_FILE, _IN_IDAT = 0, 1
 _MOST_EXTENTS = 1 << 16
+
+
+class Property(NamedTuple):
+    kind: bytes
+    body: bytes | memoryview
+    essential: bool = False
+
+
+@dataclass
+class Item:
+    kind: bytes
+    extents: list[bytes | memoryview] = field(default_factory=list)
+    properties: list[Property] = field(default_factory=list)
+    #: The items that it refers to, by the kind of reference.
+    references: dict[bytes, list[int]] = field(default_factory=dict)
+    hidden: bool = False
+    content_type: bytes = b""
+
+    @property
+    def content(self) -> bytes:
+        return b"".join(self.extents)
+
+    @property
+    def is_xmp(self) -> bool:
+        return self.content_type.startswith(XMP_TYPE[:-1])
+
+    def find(self, kind: bytes) -> bytes:
+        return next((bytes(each.body) for each in self.properties if each.kind == kind), b"")
 
 
 class Items:
     """Raises EOFError, as do its methods, where a box is shorter than it should be."""
 
     def __init__(self, data: bytes) -> None:
-        self._data = memoryview(data)
-        self._top = dict(_boxes(self._data))
-        self._meta = dict(_boxes(self._top.get(b"meta", self._data[:0])[4:]))
-        self.main = self._full_box(b"pitm")[1].read(16 << (self._meta[b"pitm"][0] > 0)) if b"pitm" in self._meta else 0
+        self.top = dict(_boxes(memoryview(data)))
+        self._meta = dict(_boxes(self.top.get(b"meta", memoryview(b""))[4:]))
+        self.main = (
+            self._full_box(b"pitm")[1].read(16 << (self._meta[b"pitm"][0] > 0)) if self._meta.get(b"pitm") else 0
+        )
+        self.all = dict(self._listed())
+        self._add_references()
+        self._add_properties()
+        self._add_extents(memoryview(data))
 
     def code_points(self) -> CodePoints | None:
         """Those of the main picture's colour box or, if it has none that says anything, of its video header."""
-        if b"pitm" not in self._meta:  # only a sequence
-            found = re.search(rb"colrnclx.(.).(.)", self._top.get(b"moov", b""), re.DOTALL)
+        if self.main not in self.all:  # only a sequence
+            found = re.search(rb"colrnclx.(.).(.)", self.top.get(b"moov", b""), re.DOTALL)
             return (found[1][0], found[2][0]) if found else None
-        # A large picture is a grid, and may be described only through its tiles.
-        tiles = [targets[0] for source, targets in self._references(b"dimg") if source == self.main and targets]
-        items = [self.main, *tiles[:1]]
-        properties = [(item, *each) for item in items for each in self._properties(item)]
-        colors = [bytes(body[:8]) for _, kind, body in properties if kind == b"colr"]
+        items = self._main_and_tile()
+        colors = [bytes(each.body[:8]) for item in items for each in item.properties if each.kind == b"colr"]
         for color in colors:
             points = int.from_bytes(color[4:6]), int.from_bytes(color[6:8])
             if color[:4] == b"nclx" and points != (UNSPECIFIED, UNSPECIFIED):
                 return points
         if any(color[:4] != b"nclx" for color in colors):  # a profile
             return None
-        for item, kind, body in properties:
-            if kind == b"hvcC":
-                return hevc_code_points(body)
-            if kind == b"av1C":
-                return av1_code_points(body[4:]) or av1_code_points(self._content(item))
+        for item in items:
+            if configuration := item.find(b"hvcC"):
+                return hevc_code_points(configuration)
+            if configuration := item.find(b"av1C"):
+                return av1_code_points(configuration[4:]) or av1_code_points(item.content)
         return None
 
+    def find(self, kind: bytes) -> bytes:
+        """A property of the main picture."""
+        return next(filter(None, (item.find(kind) for item in self._main_and_tile())), b"")
+
     def exif(self) -> bytes | None:
-        version, _ = self._full_box(b"iinf")
-        described = dict(self._references(b"cdsc"))
-        for _, entry in _boxes(self._meta.get(b"iinf", self._data[:0])[8 if version else 6 :]):
-            bits = Bits(entry)
-            item = bits.read(32 if bits.read(32) >> 24 > 2 else 16)
-            if bits.read(48).to_bytes(6)[2:] == b"Exif" and self.main in described.get(item, [self.main]):
-                content = self._content(item)
-                return content[4 + int.from_bytes(content[:4]) :]
+        for item in self.all.values():
+            if item.kind == b"Exif" and self.main in item.references.get(b"cdsc", [self.main]):
+                return item.content[4 + int.from_bytes(item.content[:4]) :]
         return None
+
+    def xmp(self, described: int) -> bytes:
+        own = (item for item in self.all.values() if described in item.references.get(b"cdsc", [self.main]))
+        return next((item.content for item in own if item.is_xmp), b"")
+
+    def with_tiles(self, number: int) -> dict[int, Item]:
+        numbers = number, *self.all[number].references.get(b"dimg", ())
+        return {each: self.all[each] for each in numbers if each in self.all}
+
+    def _main_and_tile(self) -> list[Item]:
+        """A large picture is a grid, and may be described only through its tiles."""
+        return list(self.with_tiles(self.main).values())[:2] if self.main in self.all else []
 
     def _full_box(self, kind: bytes) -> tuple[int, Bits]:
         """Its version, and what follows the flags."""
         bits = Bits(self._meta.get(kind, bytes(12)))
         return bits.read(32) >> 24, bits
 
-    def _references(self, wanted: bytes) -> Iterator[tuple[int, list[int]]]:
-        width = 32 if self._full_box(b"iref")[0] else 16
-        for kind, body in _boxes(self._meta.get(b"iref", self._data[:0])[4:]):
-            if kind == wanted:
-                bits = Bits(body)
-                yield bits.read(width), [bits.read(width) for _ in range(bits.read(16))]
+    def _inner(self, kind: bytes, start: int = 0) -> Iterator[tuple[bytes, memoryview]]:
+        return _boxes(self._meta.get(kind, memoryview(b""))[start:])
 
-    def _properties(self, wanted: int) -> list[tuple[bytes, memoryview]]:
-        boxes = dict(_boxes(self._meta.get(b"iprp", self._data[:0])))
-        known, bits = list(_boxes(boxes.get(b"ipco", self._data[:0]))), Bits(boxes.get(b"ipma", bytes(8)))
+    def _listed(self) -> Iterator[tuple[int, Item]]:
+        for _, entry in self._inner(b"iinf", 8 if self._full_box(b"iinf")[0] else 6):
+            bits = Bits(entry)
+            width, hidden = 4 if bits.read(8) > 2 else 2, bool(bits.read(24) & 1)
+            number, kind = bits.read(8 * width), bits.read(48).to_bytes(6)[2:]
+            yield number, Item(kind, hidden=hidden, content_type=bytes(entry[10 + width :]).partition(b"\0")[2])
+
+    def _item(self, number: int) -> Item:
+        """What is said of an item that is not listed goes nowhere."""
+        return self.all.get(number) or Item(b"")
+
+    def _add_references(self) -> None:
+        width = 32 if self._full_box(b"iref")[0] else 16
+        for kind, body in self._inner(b"iref", 4):
+            bits = Bits(body)
+            item = self._item(bits.read(width))
+            item.references.setdefault(kind, []).extend(bits.read(width) for _ in range(bits.read(16)))
+
+    def _add_properties(self) -> None:
+        boxes = dict(self._inner(b"iprp"))
+        known, bits = list(_boxes(boxes.get(b"ipco", memoryview(b"")))), Bits(boxes.get(b"ipma", bytes(8)))
         version, width = bits.read(8), 15 if bits.read(24) & 1 else 7
         for _ in range(bits.read(32)):
-            item = bits.read(32 if version else 16)
-            numbers = [bits.read(1 + width) % (1 << width) for _ in range(bits.read(8))]
-            if item == wanted:
-                return [known[number - 1] for number in numbers if 0 < number <= len(known)]
-        return []
+            item = self._item(bits.read(32 if version else 16))
+            for essential, number in [(bits.read(), bits.read(width)) for _ in range(bits.read(8))]:
+                if 0 < number <= len(known):
+                    item.properties.append(Property(*known[number - 1], bool(essential)))
 
-    def _content(self, wanted: int) -> bytes:
+    def _add_extents(self, data: memoryview) -> None:
         version, bits = self._full_box(b"iloc")
         offset_width, length_width, base_width, index_width = (8 * bits.read(4) for _ in range(4))
         allowance = _MOST_EXTENTS
         for _ in range(bits.read(32 if version > 1 else 16)):
-            item, place = bits.read(32 if version > 1 else 16), bits.read(16) % 16 if version else _IN_FILE
+            item, place = self._item(bits.read(32 if version > 1 else 16)), bits.read(16) % 16 if version else _IN_FILE
             bits.skip(16)
             base, count = bits.read(base_width), bits.read(16)
             if (allowance := allowance - count) < 0:
                 break
-            source = self._meta.get(b"idat", b"") if place == _IN_IDAT else self._data
-            content = bytearray()
+            source = self._meta.get(b"idat", b"") if place == _IN_IDAT else data
+            item.extents, room = [], len(source)
             for _ in range(count):
                 bits.skip(index_width if version else 0)
                 start, length = base + bits.read(offset_width), bits.read(length_width)
-                if item == wanted and len(content) < len(source):
-                    content += source[start : start + length if length else None]
-            if item == wanted:
-                return bytes(content)
-        return b""
+                item.extents.append(source[start : start + length if length else None][:room])
+                room -= len(item.extents[-1])
 
 
 def _boxes(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:

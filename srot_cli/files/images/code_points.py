@@ -9,7 +9,6 @@ from srot_cli.color.curves import CURVES, HLG, PQ
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.icc import SIGNALS, make_profile
 from srot_cli.color.standards import D65, PRIMARIES, Standard, is_gamut
-from srot_cli.files.images.picture import UnreadableError
 from srot_cli.files.images.spaces import interop_id
 
 UNSPECIFIED = 2
@@ -34,10 +33,6 @@ _INTEROP_IDS = {"pq_rec2020_display": (9, 16), "pq_p3d65_display": (12, 16), "hl
 _LOWEST_GAMMA, _HIGHEST_GAMMA = 0.1, 10
 
 
-def hdr_error(curve: str) -> UnreadableError:
-    return UnreadableError(f"is an HDR image ({curve}); export a standard-range (SDR) copy first")
-
-
 def hdr_encoding(primaries: int, transfer: int) -> Encoding | None:
     """None unless the curve is PQ or HLG. Primaries that are not known are those that these curves were made for."""
     if transfer not in HDR_TRANSFERS:
@@ -60,16 +55,14 @@ def hdr_code_points(encoding: Encoding) -> tuple[int, int] | None:
 
 def unknown_code_points(primaries: int, transfer: int) -> str | None:
     """A warning, if they cannot be honoured."""
-    if primaries in _PRIMARIES and transfer in _GAMMAS:
+    if primaries in _PRIMARIES and (transfer in _GAMMAS or transfer in HDR_TRANSFERS):
         return None
     return f"its colour code points (primaries {primaries}, transfer {transfer}) are not supported, and are ignored"
 
 
 def profile_from_code_points(primaries: int, transfer: int) -> bytes | None:
-    """None for sRGB, and for code points that are not known. Refuses HDR."""
-    if transfer in HDR_TRANSFERS:
-        raise hdr_error(HDR_TRANSFERS[transfer])
-    if unknown_code_points(primaries, transfer):
+    """None for sRGB, for HDR, and for code points that are not known."""
+    if transfer in HDR_TRANSFERS or unknown_code_points(primaries, transfer):
         return None
     return _profile(*_PRIMARIES[primaries], _GAMMAS[transfer])
 

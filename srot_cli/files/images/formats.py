@@ -22,6 +22,7 @@ class Format:
     profile: bool = True
     hdr: bool = False  # PQ and HLG
     floats: bool = False
+    gain_map: bool = False
     longest_side: int = 2**31 - 1
 
     def check_size(self, output: FileName, size: tuple[int, int]) -> None:
@@ -30,13 +31,13 @@ class Format:
 
 
 FORMATS = (
-    Format("JPEG", ("jpg", "jpeg", "jpe", "jfif"), quality=95, alpha=False, longest_side=65500),
-    Format("PNG", ("png",), deep=True, longest_side=1_000_000),
-    Format("TIFF", ("tif", "tiff"), deep=True, floats=True),
+    Format("JPEG", ("jpg", "jpeg", "jpe", "jfif"), quality=95, alpha=False, gain_map=True, longest_side=65500),
+    Format("PNG", ("png",), deep=True, hdr=True, longest_side=1_000_000),
+    Format("TIFF", ("tif", "tiff"), deep=True, hdr=True, floats=True),
     Format("EXR", ("exr",), deep=True, floats=True),
     Format("WebP", ("webp",), quality=95, longest_side=16383),
-    Format("AVIF", ("avif",), quality=90, longest_side=32768),
-    Format("HEIC", ("heic", "heif", "hif"), quality=70, longest_side=16384),
+    Format("AVIF", ("avif",), quality=90, hdr=True, gain_map=True, longest_side=32768),
+    Format("HEIC", ("heic", "heif", "hif"), quality=70, hdr=True, gain_map=True, longest_side=16384),
     Format("BMP", ("bmp",), alpha=False, profile=False),
     Format("GIF", ("gif",), alpha=False, profile=False, longest_side=65535),
 )

@@ -1,42 +1,48 @@
-"""HEIC, through the `heif` extra, and AVIF, through Pillow. They are one container with two codecs."""
+"""Read HEIC, through the `heif` extra, and AVIF. They are one container with two codecs."""
 
 from __future__ import annotations
 
 import contextlib
 import io
+from functools import partial
 from typing import Any, BinaryIO
 
+import imagecodecs
 import numpy as np
 from PIL import Image
 from PIL.ExifTags import Base
 
-from srot_cli.color.levels import widen
+from srot_cli.color.encoding import Encoding
+from srot_cli.color.levels import Pixels, widen
 from srot_cli.errors import needs_extra
 from srot_cli.files.images.alpha import unpremultiply
+from srot_cli.files.images.attached.heif import read_attached
 from srot_cli.files.images.boxes import Items
-from srot_cli.files.images.code_points import profile_from_code_points, unknown_code_points
+from srot_cli.files.images.code_points import hdr_encoding, profile_from_code_points, unknown_code_points
 from srot_cli.files.images.metadata.record import Metadata, packets
-from srot_cli.files.images.picture import Header, Model, Picture, Raster, UnreadableError
+from srot_cli.files.images.picture import Header, Model, Origin, Raster, UnreadableError
 from srot_cli.files.images.pillow import samples_of
 from srot_cli.runtime.progress import Warn
+from srot_cli.runtime.threads import thread_count
 
-# For one frame, x265's slower presets take many times as long to make a file of much the same size.
-_PRESET = "ultrafast"
+_DEEP, _TWELVE_BITS = 0x40, 0x20  # in the third byte of AV1's configuration
 
 
 def open_heif(file: BinaryIO, warn: Warn) -> Header:
     data = file.read()
-    heif = _library().open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    heif, items = library().open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False), Items(data)
     model: Model = "rgb" if heif.mode.startswith("RGB") else "grey"
-    profile = _profile(Items(data), heif.info.get("icc_profile"), model, warn)
+    profile, hdr = _colors(items, heif.info.get("icc_profile"), model, warn)
 
     def decode() -> Raster:
-        samples = widen(np.atleast_3d(np.array(heif)), heif.info["bit_depth"])
+        bits = heif.info["bit_depth"]
+        samples = widen(np.atleast_3d(np.array(heif)), bits)
         if heif.premultiplied_alpha:
             unpremultiply(samples)
-        metadata = Metadata(xmp=packets([heif.info.get("xmp")])).with_exif(heif.info.get("exif"), warn)
+        metadata = Metadata(xmp=packets([items.xmp(items.main)])).with_exif(heif.info.get("exif"), warn)
+        attached = partial(read_attached, items, metadata)
         # The decoder has turned the picture already, so the EXIF orientation must not.
-        return Raster(samples, model, profile, metadata, frames=len(heif))
+        return Raster(samples, model, profile, metadata, 1, len(heif), hdr, _origin(items, bits), attached)
 
     return Header(heif.size, decode)
 
@@ -44,35 +50,23 @@ def open_heif(file: BinaryIO, warn: Warn) -> Header:
 def open_avif(file: BinaryIO, warn: Warn) -> Header:
     data = file.read()
     image, items = Image.open(io.BytesIO(data), formats=["AVIF"]), Items(data)
-    profile = _profile(items, image.info.get("icc_profile"), "grey" if image.mode[0] == "L" else "rgb", warn)
+    profile, hdr = _colors(items, image.info.get("icc_profile"), "grey" if image.mode[0] == "L" else "rgb", warn)
     # Pillow reports the container's turn by rewriting the EXIF, so the tags are taken from the file.
     metadata = Metadata(xmp=packets([image.info.pop("xmp", None)])).with_exif(items.exif(), warn)
 
     def decode() -> Raster:
+        flags = int.from_bytes(items.find(b"av1C")[2:3])
+        bits = 8 if not flags & _DEEP else 12 if flags & _TWELVE_BITS else 10
         with contextlib.closing(image):
             orientation, frames = image.getexif().get(Base.Orientation, 1), getattr(image, "n_frames", 1)
-            return Raster(*samples_of(image), profile, metadata, orientation, frames)
+            samples, model = samples_of(image) if bits == 8 else _deep_samples(data, bits)
+        attached = partial(read_attached, items, metadata)
+        return Raster(samples, model, profile, metadata, orientation, frames, hdr, _origin(items, bits), attached)
 
     return Header(image.size, decode)
 
 
-def write_heif(file: BinaryIO, picture: Picture, quality: int) -> None:
-    height, width, channels = picture.pixels.shape
-    heif = _library().from_bytes("RGBA"[:channels], (width, height), picture.pixels.tobytes())
-    if picture.profile:
-        heif.info["icc_profile"] = picture.profile
-    exif, xmp = picture.metadata.exif.encoded(), b"".join(picture.metadata.xmp)
-    heif.save(
-        file,
-        quality=quality,
-        chroma=444,
-        enc_params={"preset": _PRESET},
-        exif=b"Exif\0\0" + exif if exif else None,
-        xmp=xmp or None,
-    )
-
-
-def _library() -> Any:
+def library() -> Any:
     try:
         import pillow_heif
     except ImportError:
@@ -80,9 +74,21 @@ def _library() -> Any:
     return pillow_heif
 
 
-def _profile(items: Items, embedded: bytes | None, model: Model, warn: Warn) -> bytes | None:
+def _deep_samples(data: bytes, bits: int) -> tuple[Pixels, Model]:
+    """Pillow gives only 8 bits."""
+    samples = np.atleast_3d(imagecodecs.avif_decode(data, index=0, numthreads=thread_count()))
+    return widen(samples, 8 if samples.dtype == np.uint8 else bits), "rgb" if samples.shape[2] > 2 else "grey"
+
+
+def _origin(items: Items, bits: int) -> Origin:
+    display = items.find(b"mdcv")
+    return Origin(bits=bits, mastering=display if len(display) == 24 else b"")
+
+
+def _colors(items: Items, embedded: bytes | None, model: Model, warn: Warn) -> tuple[bytes | None, Encoding | None]:
+    """The profile; or else HDR, beside which a profile is only for readers that know no better."""
     points = items.code_points()
     described = profile_from_code_points(*points) if points else None
     if points and not embedded and (unknown := unknown_code_points(*points)):
         warn(unknown)
-    return embedded or (described if model == "rgb" else None)
+    return embedded or (described if model == "rgb" else None), hdr_encoding(*points) if points else None

@@ -5,12 +5,14 @@ from __future__ import annotations
 import contextlib
 import io
 import struct
+from functools import partial
 from typing import BinaryIO
 
 import imagecodecs
 from PIL.JpegImagePlugin import JpegImageFile
 
 from srot_cli.color.levels import Pixels
+from srot_cli.files.images.attached.jpeg import read_attached
 from srot_cli.files.images.metadata.jpeg import read_segments, with_segments
 from srot_cli.files.images.picture import Header, Model, Picture, Raster
 from srot_cli.files.images.pillow import samples_of
@@ -32,14 +34,20 @@ def open_jpeg(file: BinaryIO, warn: Warn) -> Header:
         file.seek(0)
         data = file.read()
         profile, metadata = read_segments(data, warn)
-        return Raster(*_decode_pixels(data), profile, metadata, metadata.orientation)
+        attached = partial(read_attached, data, metadata)
+        return Raster(*_decode_pixels(data), profile, metadata, metadata.orientation, find_attached=attached)
 
     return Header(JpegImageFile(file).size, decode)
 
 
 def write_jpeg(file: BinaryIO, picture: Picture, quality: int) -> None:
     header, *rest = _encode_pixels(picture.pixels, quality)
-    file.writelines([*with_segments(header, picture.profile, picture.metadata), *rest])
+    if gain_map := picture.attached.gain_map:
+        from srot_cli.files.images.attached.jpeg_output import with_gain_map
+
+        file.writelines(with_gain_map([header, *rest], picture, gain_map, quality))
+    else:
+        file.writelines([*with_segments(header, picture.profile, picture.metadata), *rest])
 
 
 def _decode_pixels(data: bytes) -> tuple[Pixels, Model]:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
 from srot_cli.color.encoding import SRGB, Encoding
 from srot_cli.color.levels import Pixels, is_float
+from srot_cli.files.images.gain_map import GainMap
 from srot_cli.files.images.metadata.record import Metadata
-
-if TYPE_CHECKING:
-    from srot_cli.files.images.exr.source import ExrSource
 
 #: Lab samples are as TIFF stores them, with a and b signed.
 Model = Literal["rgb", "grey", "cmyk", "lab"]
@@ -27,6 +25,26 @@ class UnreadableError(Exception):
 FLOAT_PIXELS = "has floating-point or HDR pixels of a kind that srot does not read; export an EXR or a float TIFF"
 
 
+class Remainder(Protocol):
+    """What only a file of the source's own format can hold."""
+
+    def described(self, *, with_metadata: bool) -> str: ...
+
+
+@dataclass(frozen=True)
+class Attached:
+    """What a file has beside its picture."""
+
+    gain_map: GainMap | None = None
+    #: The names of the pictures, clips and sounds that no output gets, and of metadata that srot does not know.
+    left_out: tuple[str, ...] = ()
+    unknown: tuple[str, ...] = ()
+
+
+#: From a file of its own to a gain map's upright samples. None if it is broken.
+DecodeMap = Callable[[bytes], Pixels | None]
+
+
 @dataclass(frozen=True)
 class Origin:
     """How the file held its pixels, for an output that can hold them the same way."""
@@ -36,7 +54,9 @@ class Origin:
     bits: int | None = None
     #: Floats, before they were divided by any alpha.
     premultiplied: Pixels | None = None
-    exr: ExrSource | None = None
+    remainder: Remainder | None = None
+    #: Of the display that HDR was made on, as in an `mdcv` box.
+    mastering: bytes = b""
 
 
 @dataclass(frozen=True)
@@ -53,6 +73,8 @@ class Raster:
     #: If the file states one that no profile can.
     encoding: Encoding | None = None
     origin: Origin = Origin()
+    #: Looked for only in a picture that may be written.
+    find_attached: Callable[[DecodeMap], Attached] = lambda _: Attached()
 
 
 @dataclass(frozen=True)
@@ -73,6 +95,7 @@ class Picture:
     encoding: Encoding = SRGB
     metadata: Metadata = field(default_factory=Metadata)
     origin: Origin = Origin()
+    attached: Attached = Attached()
 
     @property
     def profile(self) -> bytes | None:

@@ -14,6 +14,7 @@ from PIL import Image
 from PIL.ExifTags import Base
 
 from srot_cli.color.levels import Pixels
+from srot_cli.files.images.attached.others import of_webp
 from srot_cli.files.images.metadata.gif import find_xmp, with_xmp
 from srot_cli.files.images.metadata.iptc import IPTC
 from srot_cli.files.images.metadata.record import COMMENT, DAMAGED_EXIF, Metadata, decode_text, packets
@@ -49,9 +50,12 @@ def open_with_pillow(file: BinaryIO, warn: Warn) -> Header:
     def decode() -> Raster:
         with contextlib.closing(image):
             raster = from_pillow(image, warn)
+            file.seek(0)
+            if image.format == "WEBP":
+                attached = of_webp(file.read(), raster.metadata)
+                return replace(raster, find_attached=lambda _: attached)
             if image.format != "GIF":
                 return raster
-            file.seek(0)
             return replace(raster, metadata=replace(raster.metadata, xmp=packets([find_xmp(file.read())])))
 
     return Header(image.size, decode)

@@ -11,16 +11,23 @@ import imagecodecs
 import numpy as np
 
 from srot_cli.color.levels import Pixels, full_scale
-from srot_cli.files.images.code_points import profile_from_chromaticities, profile_from_code_points, unknown_code_points
+from srot_cli.files.images.attached.others import of_png
+from srot_cli.files.images.code_points import (
+    hdr_code_points,
+    hdr_encoding,
+    profile_from_chromaticities,
+    profile_from_code_points,
+    unknown_code_points,
+)
 from srot_cli.files.images.metadata.png import SIGNATURE, chunk, encode_metadata, inflate, read_metadata, split_chunks
-from srot_cli.files.images.picture import Header, Model, Picture, Raster
+from srot_cli.files.images.picture import Header, Model, Origin, Picture, Raster
 from srot_cli.runtime.progress import Warn
 
 _HEADER = struct.Struct(">8s4x4sII9x")
 # libpng gets only these, since it has limits and opinions of its own about the rest.
 _PIXEL_CHUNKS = b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND"
 _FRAME_CHUNKS = b"fcTL", b"fdAT"
-_COLOR_SIZES = {b"cICP": 4, b"cHRM": 32, b"gAMA": 4}
+_COLOR_SIZES = {b"cICP": 4, b"cHRM": 32, b"gAMA": 4, b"mDCV": 24}
 _UNIT = 100_000
 _NARROW_BLACK, _NARROW_WHITE = 16, 235
 
@@ -32,7 +39,7 @@ def open_png(file: BinaryIO, warn: Warn) -> Header:
 
     def decode() -> Raster:
         file.seek(0)
-        bare, others = _sorted_chunks(file.read(), warn)
+        bare, others, trailer = _sorted_chunks(file.read(), warn)
         samples = np.atleast_3d(imagecodecs.png_decode(bare))
         model: Model = "rgb" if samples.shape[2] > 2 else "grey"
         bodies = dict(reversed(others))
@@ -44,7 +51,10 @@ def open_png(file: BinaryIO, warn: Warn) -> Header:
         if model == "grey" and profile and profile is not embedded:  # one made from numbers is for RGB
             samples, model = samples[..., [0, 0, *range(samples.shape[2])]], "rgb"
         metadata, frames = read_metadata(others, warn), int.from_bytes(bodies.get(b"acTL", b"\1")[:4])
-        return Raster(samples, model, profile, metadata, metadata.orientation, frames)
+        hdr, display = hdr_encoding(*bodies.get(b"cICP", bytes(2))[:2]), bodies.get(b"mDCV", b"")
+        origin = Origin(mastering=display[4:12] + display[:4] + display[12:])  # red comes last there
+        attached = of_png([kind for kind, _ in others], trailer, metadata)
+        return Raster(samples, model, profile, metadata, metadata.orientation, frames, hdr, origin, lambda _: attached)
 
     return Header((width, height), decode)
 
@@ -58,14 +68,20 @@ def write_png(file: BinaryIO, picture: Picture) -> None:
     file.write(encoded[: _HEADER.size])
     if picture.profile:
         file.write(chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.profile)))
+    if points := hdr_code_points(picture.encoding):
+        file.write(chunk(b"cICP", bytes([*points, 0, 1])))
+        if display := picture.origin.mastering:
+            file.write(chunk(b"mDCV", display[8:12] + display[:8] + display[12:]))
     file.writelines(encode_metadata(picture.metadata))
     file.write(memoryview(encoded)[_HEADER.size :])
 
 
-def _sorted_chunks(data: bytes, warn: Warn) -> tuple[bytearray, list[tuple[bytes, bytes]]]:
-    """A PNG of the pixels alone, and the kinds and bodies of the other chunks."""
+def _sorted_chunks(data: bytes, warn: Warn) -> tuple[bytearray, list[tuple[bytes, bytes]], bytes]:
+    """A PNG of the pixels alone, the kinds and bodies of the other chunks, and what follows the last."""
     bare, others, damaged = bytearray(SIGNATURE), [], False
+    end = len(SIGNATURE)
     for kind, whole in split_chunks(data):
+        end += len(whole)
         if kind in _PIXEL_CHUNKS:
             bare += whole
         elif kind not in _FRAME_CHUNKS:
@@ -76,7 +92,7 @@ def _sorted_chunks(data: bytes, warn: Warn) -> tuple[bytearray, list[tuple[bytes
                 damaged = True
     if damaged:
         warn("some of its colour tags or metadata are damaged, and are ignored")
-    return bare, others
+    return bare, others, data[end:]
 
 
 def _profile(bodies: Mapping[bytes, bytes], embedded: bytes | None, warn: Warn) -> bytes | None:

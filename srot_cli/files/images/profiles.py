@@ -10,10 +10,12 @@ import numpy as np
 
 from srot_cli.color.encoding import SRGB, Encoding
 from srot_cli.color.icc import SIGNALS, Profile, make_profile, standard_profile
-from srot_cli.color.levels import Pixels, full_scale
-from srot_cli.files.images.code_points import HDR_TRANSFERS, hdr_error
+from srot_cli.color.levels import WHITE, Pixels, full_scale
+from srot_cli.color.passage import convert
+from srot_cli.files.images.code_points import HDR_TRANSFERS, hdr_code_points, hdr_encoding
+from srot_cli.files.images.icc_tags import read_tags, with_tags
 from srot_cli.files.images.picture import CHANNELS, Model
-from srot_cli.files.images.spaces import linear_light, linear_primaries
+from srot_cli.files.images.spaces import linear_light, linear_primaries, primaries_of
 from srot_cli.runtime.threads import map_threaded, strips
 
 _SIGNATURES: dict[Model, bytes] = {"rgb": b"RGB ", "grey": b"GRAY", "cmyk": b"CMYK", "lab": b"Lab "}
@@ -22,17 +24,21 @@ _ORDINARY_MIDDLE = 0.16, 0.31
 
 
 def is_usable(profile: bytes, model: Model) -> bool:
-    """Whether colours of this model can be converted through the profile. Refuses an HDR one."""
-    if not isinstance(profile, bytes) or profile[16:20] != _SIGNATURES[model] or not _converts(model, profile, None):
-        return False
-    if tag := re.search(rb"cicp\0\0\0\0.([\x10\x12])", profile, re.DOTALL):
-        raise hdr_error(HDR_TRANSFERS[tag[1][0]])
+    """Whether colours of this model can be converted through the profile."""
+    return isinstance(profile, bytes) and profile[16:20] == _SIGNATURES[model] and _converts(model, profile, None)
+
+
+def hdr_in_profile(profile: bytes) -> Encoding | None:
+    """If this RGB profile stands for PQ or HLG."""
+    if tag := re.search(rb"cicp\0\0\0\0(.)([\x10\x12])", profile, re.DOTALL):
+        return hdr_encoding(tag[1][0], tag[2][0])
     # Older HDR profiles say so only in their names, but monitors have such names too.
     name = Profile(profile).name
     named = re.search(r"(?<![A-Z])(PQ|HLG)(?![A-Z])", name)
-    if named and model == "rgb" and (re.search(r"(?<!\d)(2100|2020|2084|P3)(?!\d)", name) or _has_odd_curve(profile)):
-        raise hdr_error(named[1])
-    return True
+    if not named or not (re.search(r"(?<!\d)(2100|2020|2084|P3)(?!\d)", name) or _has_odd_curve(profile)):
+        return None
+    [transfer] = (number for number, curve in HDR_TRANSFERS.items() if curve == named[1])
+    return hdr_encoding(12 if "P3" in name else 1 if "709" in name else 9, transfer)
 
 
 def is_working_space(profile: bytes) -> bool:
@@ -49,7 +55,12 @@ def float_encoding(profile: bytes | None) -> Encoding:
 
 
 def explicit_profile(encoding: Encoding) -> bytes | None:
-    """Also for sRGB and for linear light, where a file with no profile would be taken for the other."""
+    """Also for HDR, and for sRGB, which floats would not be taken for."""
+    if (numbers := hdr_code_points(encoding)) and (hdr := hdr_encoding(*numbers)):
+        # A reader that does not know the code points goes by the curve, which is that of the SDR view.
+        greys = convert(WHITE * SIGNALS[:, None].repeat(3, axis=1), hdr, SRGB)
+        profile = make_profile(hdr.name, primaries_of(hdr), SRGB.to_xyz(greys)[:, 1].clip(0, 1))
+        return with_tags(profile, {**read_tags(profile), b"cicp": b"cicp" + bytes([0, 0, 0, 0, *numbers, 0, 1])})
     if encoding.is_hdr:
         points = linear_primaries(encoding)
         return make_profile("Linear RGB", points, SIGNALS) if points else None
@@ -75,10 +86,10 @@ def to_srgb(samples: Pixels, model: Model, profile: bytes | None) -> Pixels:
     pixels = np.empty((*samples.shape[:2], 3 + samples.shape[2] - channels), samples.dtype)
     pixels[..., 3:] = samples[..., channels:]
 
-    def convert(rows: slice) -> None:
+    def convert_strip(rows: slice) -> None:
         pixels[rows, :, :3] = _strip_to_srgb(samples[rows, :, :channels], model, profile)
 
-    map_threaded(convert, strips(len(samples), samples.shape[1], 1 << 20))
+    map_threaded(convert_strip, strips(len(samples), samples.shape[1], 1 << 20))
     return pixels
 
 

@@ -4,21 +4,37 @@ from __future__ import annotations
 
 import contextlib
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from srot_cli.errors import needs_extra
+from srot_cli.files.images.attached.others import of_tiff
+from srot_cli.files.images.dng import default_crop, exposure
 from srot_cli.files.images.metadata.raw import read_metadata
 from srot_cli.files.images.noise import silenced
 from srot_cli.files.images.picture import Header, Model, Raster, UnreadableError
+from srot_cli.files.images.tiff_pages import lies_in_file
 from srot_cli.runtime.progress import Warn
 
-_SRGB_CURVE = 2.4, 12.92
+_DEVELOPING = {
+    "use_camera_wb": True,
+    "gamma": (2.4, 12.92),  # sRGB's curve
+    "output_bps": 16,
+    "user_flip": 0,
+    # Going by each frame's own histogram or brightest pixel would undo the exposure chosen, and frames would differ.
+    "no_auto_bright": True,
+    "adjust_maximum_thr": 0.0,
+}
+_ORIENTATIONS = 1, 2, 4, 3, 5, 8, 6, 7  # EXIF's, for each of LibRaw's flips
+_PADDING = 1 << 20
 _COMPLAINT = rb"(unknown file: |Premature end of JPEG|Corrupt JPEG data).*\n"
 
 
-def open_raw(file: BinaryIO, warn: Warn) -> Header:
+def open_raw(file: BinaryIO, warn: Warn, pages: Sequence[Any] = ()) -> Header:
+    """`pages` are its directories, if it is a TIFF."""
     try:
         import rawpy
     except ImportError:
@@ -33,13 +49,30 @@ def open_raw(file: BinaryIO, warn: Warn) -> Header:
         with _explained(rawpy), raw:
             with _complaints_as_errors():
                 _ = raw.raw_type  # unpacks the data, unless an older rawpy did so for the size
-            # Brightening each frame by its own histogram would clip highlights and undo the exposure chosen.
-            samples = raw.postprocess(use_camera_wb=True, no_auto_bright=True, gamma=_SRGB_CURVE, output_bps=16)
+            if not (pages and all(map(lies_in_file, pages))) and _ends_early(rawpy, data, raw.raw_image_visible):
+                raise EOFError
+            sizes = raw.sizes
+            samples = default_crop(raw.postprocess(bright=exposure(pages), **_DEVELOPING), pages, sizes)
         metadata = read_metadata(data, warn)
         model: Model = "grey" if samples.shape[2] == 1 else "rgb"
-        return Raster(samples, model, metadata=replace(metadata, exif=metadata.exif.in_srgb()))
+        metadata, attached = replace(metadata, exif=metadata.exif.in_srgb()), of_tiff(pages, None)
+        return Raster(samples, model, None, metadata, _ORIENTATIONS[sizes.flip % 8], find_attached=lambda _: attached)
 
     return Header(size, decode)
+
+
+def _ends_early(rawpy: Any, data: bytes, sensor: Any) -> bool:
+    """Some of LibRaw's decoders read on past the end in silence. Only then do bytes put after it show."""
+
+    def unpacked(filler: bytes) -> Any:
+        with silenced(_COMPLAINT), contextlib.suppress(rawpy.LibRawError), rawpy.RawPy() as raw:
+            raw.open_buffer(io.BytesIO(data + filler * _PADDING))
+            return raw.raw_image_visible.copy()
+        return None
+
+    # A few formats are told apart by their length, so a second filler has the last word.
+    first = unpacked(b"\x55")
+    return not np.array_equal(first, sensor) and not np.array_equal(first, unpacked(b"\x33"))
 
 
 @contextlib.contextmanager

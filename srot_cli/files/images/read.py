@@ -11,18 +11,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, BinaryIO
 
-import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.icc import standard_profile
-from srot_cli.color.levels import is_float
-from srot_cli.errors import FileError, OptionError, describe
+from srot_cli.color.levels import Pixels, is_float
+from srot_cli.errors import FileError, describe
+from srot_cli.files.images.arrays import array_header
 from srot_cli.files.images.identify import read_header
 from srot_cli.files.images.metadata.record import valid_dpi
-from srot_cli.files.images.picture import Header, Picture, Raster, UnreadableError, whole_numbers
+from srot_cli.files.images.picture import CHANNELS, Attached, Header, Picture, Raster, UnreadableError, whole_numbers
 from srot_cli.files.images.pillow import from_pillow, no_pixel_limit
-from srot_cli.files.images.profiles import float_encoding, is_usable, is_working_space, to_srgb
+from srot_cli.files.images.profiles import float_encoding, hdr_in_profile, is_usable, is_working_space, to_srgb
 from srot_cli.files.images.streams import is_encoded, open_seekable
 from srot_cli.files.images.turning import upright
 from srot_cli.files.safety import STREAM, is_file_name
@@ -32,6 +32,7 @@ from srot_cli.settings import ImageLike
 logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
 
 _DECODERS = "PIL", "imagecodecs", "pillow_heif", "rawpy", "tifffile"
+_GAIN_MAP_AREA = 4  # times its picture's, at most; they are usually smaller
 
 
 class ImageInput:
@@ -41,12 +42,12 @@ class ImageInput:
         self, image: ImageLike, role: str, max_pixels: float, warn: Warn, stated: Encoding | None = None
     ) -> None:
         """`stated` overrules what the file says of its numbers."""
-        self.name, self._stated = role, stated
+        self.name, self._stated, self._is_source = role, stated, role == "source"
         if is_file_name(image):
             self.name = "stdin" if image == STREAM else os.fsdecode(image)
         self._warn: Warn = lambda message: warn(f"{self.name}: {message}")
         self._file: BinaryIO = io.BytesIO()
-        header = None if is_encoded(image) or isinstance(image, Image.Image) else _array_header(image, role, stated)
+        header = None if is_encoded(image) or isinstance(image, Image.Image) else array_header(image, role, stated)
         with self._explained():
             self._header = header or self._open(image)
             width, height = self.size = self._header.size
@@ -74,7 +75,16 @@ class ImageInput:
             picture = _in_rgb(raster, self._stated, self._warn)
             if picture.pixels.shape[2] == 4 and not picture.pixels[..., 3].any():
                 raise UnreadableError("is fully transparent")
-            return replace(picture, origin=replace(raster.origin, encoding=picture.encoding))
+            attached = raster.find_attached(self._gain_samples) if self._is_source else Attached()
+            return replace(picture, origin=replace(raster.origin, encoding=picture.encoding), attached=attached)
+
+    def _gain_samples(self, encoded: bytes) -> Pixels | None:
+        limit = _GAIN_MAP_AREA * self.size[0] * self.size[1]
+        try:
+            raster = ImageInput(encoded, "gain map", limit, lambda _: None).raster()
+        except FileError:
+            return None
+        return raster.samples[..., : CHANNELS[raster.model]] if raster.model in ("rgb", "grey") else None
 
     def _upright(self) -> Raster:
         with self._explained(), self._file:
@@ -120,6 +130,8 @@ def _in_rgb(raster: Raster, stated: Encoding | None, warn: Warn) -> Picture:
     if profile is not None and model != "lab" and not is_usable(profile, model):
         warn("its colour profile is broken or does not fit its pixels, and is ignored")
         profile = None
+    if profile is not None and model == "rgb" and (encoding := hdr_in_profile(profile)):
+        profile = None
     if is_float(pixels) and not encoding:
         encoding, profile = float_encoding(profile), None
     if model != "rgb" or (profile is not None and not is_working_space(profile)):
@@ -136,22 +148,3 @@ def _is_our_bug(error: Exception) -> bool:
     in_a_decoder = any(module.partition(".")[0].lstrip("_") in _DECODERS for module in modules)
     is_theirs = type(error).__module__ != "builtins"  # as the errors of `struct` and `zlib` are
     return not (in_a_decoder or is_theirs or isinstance(error, ValueError | EOFError | OSError | MemoryError))
-
-
-def _array_header(image: Any, role: str, stated: Encoding | None) -> Header:
-    array = np.asarray(image)
-    is_picture = role in ("source", "reference")
-    if array.dtype.kind == "f" and is_picture and not stated:
-        cause = f"must be of uint8 or uint16, not of {array.dtype}, unless {role}_space says what its numbers mean"
-        raise OptionError(role, f"{cause}, such as 'linear' or 'srgb'")
-    if not (array.dtype.kind == "f" and stated) and (array.dtype.kind != "u" or array.itemsize > 2):
-        kinds = "a path, bytes, a binary file, a Pillow image, or an array of uint8 or uint16"
-        raise OptionError(role, f"must be {kinds}, not of {array.dtype}")
-    if array.size == 0 or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (3, 4))):
-        raise OptionError(role, f"must have shape H x W x 3, H x W x 4 or H x W, not {array.shape}")
-
-    def decode() -> Raster:
-        samples = np.atleast_3d(array).astype(array.dtype.newbyteorder("="), order="C")
-        return Raster(samples, "grey" if array.ndim == 2 else "rgb")
-
-    return Header((array.shape[1], array.shape[0]), decode)

@@ -14,6 +14,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from srot_cli.color.levels import Pixels, full_scale, is_float, widen
 from srot_cli.files.images.alpha import straightened, unpremultiply
+from srot_cli.files.images.attached.others import of_tiff
 from srot_cli.files.images.metadata.tiff import NO_DATA, read_metadata
 from srot_cli.files.images.picture import CHANNELS, FLOAT_PIXELS, Header, Model, Origin, Raster, UnreadableError
 from srot_cli.files.images.pillow import samples_of
@@ -40,7 +41,7 @@ def open_tiff(file: BinaryIO, warn: Warn) -> Header:
     pages = all_pages(tifffile.TiffFile(file, name="image"))
     pictures = list(filter(is_picture, pages))
     if is_raw(pages):
-        return open_raw(file, warn)
+        return open_raw(file, warn, pages)
     page = pictures[0] if pictures else max(pages, key=lambda preview: preview.size)
     _check_kind(page)
     check_in_file(page)
@@ -57,6 +58,8 @@ def open_tiff(file: BinaryIO, warn: Warn) -> Header:
         raster, no_data = _samples(page, warn)
         metadata = replace(metadata, no_data=no_data)
         turn, frames = metadata.orientation, len(pictures)
+        attached = of_tiff(pages, page)
+        raster = replace(raster, find_attached=lambda _: attached)
         return replace(raster, profile=page.iccprofile, metadata=metadata, orientation=turn, frames=frames)
 
     return Header((page.imagewidth, page.imagelength), decode)

@@ -44,13 +44,14 @@ def is_raw(pages: list[Any]) -> bool:
     )
 
 
+def lies_in_file(page: Any) -> bool:
+    """A sparse file has no bytes for its empty strips or tiles."""
+    segments, size = list(zip(page.dataoffsets, page.databytecounts, strict=False)), page.parent.filehandle.size
+    return bool(segments) and all(0 < at < at + count <= size or at == count == 0 for at, count in segments)
+
+
 def check_in_file(page: Any) -> None:
-    segments = list(zip(page.dataoffsets, page.databytecounts, strict=True))
-    size = page.parent.filehandle.size
-    if len(segments) < np.prod(page.chunked) or not all(
-        0 < at < at + count <= size or at == count == 0
-        for at, count in segments  # a sparse file omits empty ones
-    ):
+    if min(len(page.dataoffsets), len(page.databytecounts)) < np.prod(page.chunked) or not lies_in_file(page):
         raise EOFError("part of the picture is missing")
 
 

@@ -8,12 +8,14 @@ from typing import BinaryIO
 from srot_cli.color.encoding import SRGB
 from srot_cli.color.levels import full_scale, is_float
 from srot_cli.errors import FileError, describe
-from srot_cli.files.images.fitted import anonymous, fitted, is_tagged
+from srot_cli.files.images.attached.fate import carried_gain_map, left_out
+from srot_cli.files.images.fitted import anonymous, coded_bits, fitted, is_tagged
 from srot_cli.files.images.formats import Format, output_format
-from srot_cli.files.images.metadata.carry import carried, some
+from srot_cli.files.images.metadata.carry import carried
+from srot_cli.files.images.metadata.exif import Exif
 from srot_cli.files.images.metadata.record import Metadata
 from srot_cli.files.images.metadata.room import ROOMS
-from srot_cli.files.images.picture import Picture
+from srot_cli.files.images.picture import Attached, Picture
 from srot_cli.files.safety import replacing
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import FileName, FileSettings
@@ -33,16 +35,15 @@ def write_picture(picture: Picture, output: FileName, settings: FileSettings, wa
     picture = fitted(picture, kind, lose)
     if picture.encoding != picture.origin.encoding and not is_tagged(picture.encoding, kind):
         lose(f"has no tag for {picture.encoding.name}, so whoever reads it must be told")
-    if kind.name != "EXR" and (exr := picture.origin.exr):
-        notes = () if settings.strip_metadata else exr.notes
-        things = {"channels": [*exr.others], "parts": exr.other_parts, "attributes": notes}
-        if named := [f"{what} {some(names)}" for what, names in things.items() if names]:
-            omit(f"the EXR's {'; '.join(named)}")
-    metadata = _true_of(picture)
-    if settings.strip_metadata:
-        # The no-data value says which pixels there are, and nothing about the photo.
-        picture, metadata = replace(picture, encoding=anonymous(picture.encoding)), Metadata(no_data=metadata.no_data)
-    picture = replace(picture, metadata=carried(metadata, (width, height), ROOMS[kind.name], omit))
+    strip, remainder = settings.strip_metadata, picture.origin.remainder
+    if kind.name != "EXR" and remainder and (described := remainder.described(with_metadata=not strip)):
+        omit(described)
+    gain_map = carried_gain_map(picture, kind, settings)
+    if names := left_out(picture.attached, gain_map, with_metadata=not strip):
+        omit(f"the source's {names}")
+    picture = _true_of(replace(picture, attached=Attached(gain_map)))
+    picture = _stripped(picture) if strip else picture
+    picture = replace(picture, metadata=carried(picture.metadata, (width, height), ROOMS[kind.name], omit))
     with replacing(output) as file:
         try:
             _encode(file, picture, kind, settings, lose)
@@ -50,8 +51,16 @@ def write_picture(picture: Picture, output: FileName, settings: FileSettings, wa
             raise FileError(output, f"cannot be written as {kind.name}: {describe(error)}") from error
 
 
-def _true_of(picture: Picture) -> Metadata:
-    """Its metadata, with nothing that says its numbers mean what they do not."""
+def _stripped(picture: Picture) -> Picture:
+    """With only what says which pixels there are, and how they look."""
+    gain_map = picture.attached.gain_map
+    exif = Exif.of_maker_note(gain_map.apple.maker_note if gain_map and gain_map.apple else b"")
+    metadata = Metadata(exif=exif, no_data=picture.metadata.no_data)
+    return replace(picture, encoding=anonymous(picture.encoding), metadata=metadata)
+
+
+def _true_of(picture: Picture) -> Picture:
+    """With no metadata that says its numbers mean what they do not."""
     metadata, encoding = picture.metadata, picture.encoding
     untagged = encoding.is_hdr or (not encoding.profile and metadata.exif.marks_adobe_rgb)
     if untagged or encoding != picture.origin.encoding:
@@ -60,7 +69,8 @@ def _true_of(picture: Picture) -> Metadata:
     value = metadata.no_data
     if value is not None and not is_float(picture.pixels) and value not in range(full_scale(picture.pixels) + 1):
         metadata = replace(metadata, no_data=None, lost=(*metadata.lost, "no-data value"))
-    return metadata
+    origin = picture.origin if encoding == picture.origin.encoding else replace(picture.origin, mastering=b"")
+    return replace(picture, metadata=metadata, origin=origin)
 
 
 def _encode(file: BinaryIO, picture: Picture, kind: Format, settings: FileSettings, lose: Warn) -> None:
@@ -83,10 +93,10 @@ def _encode(file: BinaryIO, picture: Picture, kind: Format, settings: FileSettin
             from srot_cli.files.images.exr.write import write_exr
 
             write_exr(file, picture, settings.strip_metadata, lose)
-        case "HEIC":
-            from srot_cli.files.images.heif import write_heif
+        case "HEIC" | "AVIF":
+            from srot_cli.files.images.heif_output import write_heif
 
-            write_heif(file, picture, quality)
+            write_heif(file, picture, kind.name, quality, coded_bits(picture, kind))
         case _:
             from srot_cli.files.images.pillow import write_with_pillow
 

@@ -94,7 +94,7 @@ def packet(attributes="", children=""):
     ).encode()
 
 
-def write_dng(name, pixels, orientation=1, neutral=(0.5, 1, 0.7)):
+def write_dng(name, pixels, orientation=1, neutral=(0.5, 1, 0.7), camera_tags=(), sensor_tags=()):
     """What a Bayer sensor with sRGB's primaries sees of these 8-bit pixels in coloured light. The preview is green."""
     light = light_of(pixels) * neutral
     rows, columns = np.indices(pixels.shape[:2])
@@ -112,6 +112,6 @@ def write_dng(name, pixels, orientation=1, neutral=(0.5, 1, 0.7)):
     sensor = [(33421, "H", 2, (2, 2)), (33422, "B", 4, (0, 1, 1, 2)), (50717, "I", 1, 65535)]
     with tifffile.TiffWriter(name) as tiff:
         preview = np.full((16, 16, 3), (0, 255, 0), np.uint8)
-        tiff.write(preview, subfiletype=1, subifds=1, extratags=camera, metadata=None)
-        tiff.write(mosaic, photometric="cfa", subfiletype=0, extratags=sensor, metadata=None)
+        tiff.write(preview, subfiletype=1, subifds=1, extratags=[*camera, *camera_tags], metadata=None)
+        tiff.write(mosaic, photometric="cfa", subfiletype=0, extratags=[*sensor, *sensor_tags], metadata=None)
     return name

@@ -28,7 +28,8 @@ from srot_cli.files.images.read import ImageInput
 from srot_cli.files.images.write import write_picture
 from srot_cli.settings import FileSettings
 from tests.files.icc import ADOBE_RGB
-from tests.files.images.samples import RGB, packet, read, tagged, write_dng
+from tests.files.images import gain_maps
+from tests.files.images.samples import RGB, packet, read, rewrite, tagged, write_dng
 
 pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -41,7 +42,7 @@ EXIF = tagged(
 DATASETS = b"\x1c\x02\x50\0\4Name\x1c\x02\x37\0\x0820200102\x1c\x02\x78\x80\2\0\3abc"
 RESOURCES = encode_resources({IPTC: DATASETS, 0x040A: b"\1", 2000: b"\4Path\0\0\0\0\2ab"})
 XMP = packet('xmp:Rating="3"', '<dc:title><rdf:Alt><rdf:li xml:lang="en">Title</rdf:li></rdf:Alt></dc:title>')
-KINDS = ["jpg", "png", "tif", "webp", "avif", "heic", "bmp", "gif", "dng", "bigtiff"]
+KINDS = ["jpg", "png", "tif", "webp", "avif", "heic", "bmp", "gif", "dng", "bigtiff", "exr"]
 
 
 def ignore(_):
@@ -91,6 +92,26 @@ def test_a_corrupt_file_is_a_result_or_one_line(kind, seed, reach):
     else:
         outcome = picture.pixels.shape[2] in (3, 4) and written(picture.metadata)
     assert outcome
+
+
+@functools.cache
+def with_gain_map(form, kind):
+    rewrite(getattr(gain_maps, form)("a.jpg"), f"b.{kind}")
+    return Path(f"b.{kind}").read_bytes()
+
+
+@pytest.mark.parametrize(("form", "kind"), [("iso", "jpg"), ("apple", "jpg"), ("apple", "heic"), ("iso", "avif")])
+@given(seed=st.integers(0, 10**6), reach=st.sampled_from([1000, 10**6]))
+def test_a_corrupt_file_with_a_gain_map_is_written_or_refused(form, kind, seed, reach):
+    try:
+        picture = ImageInput(
+            spoilt(with_gain_map(form, kind), np.random.default_rng(seed), reach), "source", 1e6, ignore
+        ).picture()
+    except SrotError as error:
+        assert "\n" not in str(error)  # noqa: PT017
+    else:
+        write_picture(picture, "c.jpg", FileSettings(strip_metadata=bool(seed % 2)), ignore)
+        assert bool(read("c.jpg", []).attached.gain_map) == bool(picture.attached.gain_map)
 
 
 def written(metadata):

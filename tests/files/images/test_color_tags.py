@@ -9,7 +9,6 @@ import pillow_heif
 import pytest
 from PIL import ImageCms
 
-from srot_cli import SrotError
 from srot_cli.files.images.bitstreams import av1_code_points, hevc_code_points
 from tests.files.icc import ADOBE_RGB, DISPLAY_P3, P3_CORNERS, convert, renamed, scanner_profile
 from tests.files.images.samples import IMAGE, RGB, ffmpeg, png_with, read
@@ -100,8 +99,8 @@ def test_a_monitors_name_does_not_make_it_hdr(name):
 
 @pytest.mark.parametrize(("name", "gamma"), [("Rec. ITU-R BT.2100 PQ", 2.2), ("Studio PQ", 6.0)])
 def test_a_profile_can_be_hdr_by_its_name(name, gamma):
-    with pytest.raises(SrotError, match=r"HDR image \(PQ\)"):
-        read(save("a.png", RGB, icc_profile=renamed(imagecodecs.cms_profile("rgb", gamma=gamma, **P3_CORNERS), name)))
+    profile = renamed(imagecodecs.cms_profile("rgb", gamma=gamma, **P3_CORNERS), name)
+    assert read(save("a.png", RGB, icc_profile=profile)).encoding.curve == "PQ"
 
 
 def without_color_box(codec, primaries, transfer):
@@ -117,8 +116,7 @@ def without_color_box(codec, primaries, transfer):
 @pytest.mark.parametrize("codec", ["av1", "hevc"])
 def test_colour_that_only_the_video_header_names(codec):
     for transfer, curve in ((16, "PQ"), (18, "HLG")):
-        with pytest.raises(SrotError, match=rf"HDR image \({curve}\)"):
-            read(without_color_box(codec, 9, transfer))
+        assert read(without_color_box(codec, 9, transfer)).encoding.curve == curve
     assert read(without_color_box(codec, 1, 13)).profile is None
     profile = read(without_color_box(codec, 12, 4)).profile
     assert difference(convert(RGB, profile, None), convert(RGB, DISPLAY_P3, None)).mean() < 0.3

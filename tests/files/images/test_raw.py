@@ -11,7 +11,17 @@ from PIL.ExifTags import IFD, Base
 from srot_cli import SrotError, transfer
 from srot_cli.files.images.metadata.raw import read_metadata
 from srot_cli.files.images.read import ImageInput
-from tests.files.images.samples import RGB, needs_exiftool, read, rewrite, set_tags, tagged, tags_of, write_dng
+from tests.files.images.samples import (
+    RGB,
+    light_of,
+    needs_exiftool,
+    read,
+    rewrite,
+    set_tags,
+    tagged,
+    tags_of,
+    write_dng,
+)
 from tests.support import difference
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -98,3 +108,38 @@ def test_a_cut_or_huge_raw_file_gets_one_message(capfd):
     with pytest.raises(SrotError, match=r"64 x 48.*--max-pixels"):
         ImageInput(data, "source", 3000, pytest.fail)
     assert capfd.readouterr().err == ""
+
+
+def test_a_bright_patch_does_not_change_the_exposure():
+    plain = np.full((32, 48, 3), 118, np.uint8)
+    patched = plain.copy()
+    patched[:8, :8] = 235
+    assert [round(read(write_dng("a.dng", each)).pixels[20, 30, 1] / 257) for each in (plain, patched)] == [118, 118]
+
+
+def test_the_baseline_exposure_is_applied():
+    pixels = read(write_dng("a.dng", PATCHES // 2, camera_tags=[(50730, "2i", 1, (1, 1))])).pixels
+    assert np.allclose(light_of(centres(pixels) / 257), 2 * light_of(centres(PATCHES // 2)), atol=0.003)
+
+
+@pytest.mark.parametrize(("orientation", "turns"), [(1, 0), (6, -1)])
+def test_the_default_crop_is_applied_before_the_turn(orientation, turns):
+    active = [(50829, "H", 4, (2, 4, 48, 64))]
+    crop = [(50719, "H", 2, (8, 3)), (50720, "2I", 2, (32, 1, 48, 2))]
+    whole = read(write_dng("a.dng", PATCHES, sensor_tags=active)).pixels
+    cropped = read(write_dng("b.dng", PATCHES, orientation, sensor_tags=active + crop)).pixels
+    assert np.array_equal(cropped, np.rot90(whole[3:27, 8:40], turns))
+
+
+def test_a_cut_file_is_refused_though_libraw_would_develop_it():
+    """Panasonic's format has no length for its data, and is read in blocks of 16 KB."""
+    numbers = {2: 280, 3: 256, 4: 0, 5: 0, 6: 256, 7: 280, 9: 1, 10: 12, 11: 34316, 0x2D: 4}
+    entries = [(1, 7, 4, int.from_bytes(b"0310", "little")), *((tag, 3, 1, value) for tag, value in numbers.items())]
+    entries += [(271, 2, 10, 512), (272, 2, 8, 522), (273, 4, 1, 2**32 - 1), (0x118, 4, 1, 1024)]
+    head = struct.pack("<4sI16xH", b"IIU\0", 24, len(entries)) + b"".join(
+        struct.pack("<HHII", *each) for each in entries
+    )
+    data = (head.ljust(512, b"\0") + b"Panasonic\0DMC-GF1").ljust(1024 + 5 * 16384, b"\0")
+    assert read(data, []).pixels.shape[2] == 3
+    with pytest.raises(SrotError, match="cut short"):
+        read(data[:-20000], [])

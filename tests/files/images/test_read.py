@@ -3,7 +3,6 @@ import sys
 import zlib
 from pathlib import Path
 
-import imagecodecs
 import numpy as np
 import pillow_heif
 import pytest
@@ -157,12 +156,6 @@ def test_wide_gamut_code_points_become_a_profile():
 @pytest.mark.parametrize(
     ("write", "cause"),
     [
-        (lambda: with_code_points(9, 16), r"HDR image \(PQ\)"),
-        (
-            lambda: Path("a.dat").write_bytes(imagecodecs.avif_encode(RGB, primaries=9, transfer=18)),
-            r"HDR image \(HLG\)",
-        ),
-        (lambda: pillow_heif.from_pillow(IMAGE).save("a.dat", color_primaries=9, transfer_characteristics=16), "PQ"),
         (lambda: Path("a.dat").write_bytes(b"#?RADIANCE\n"), "floating-point"),
         (lambda: save("a.dat", np.zeros((4, 4, 4), np.uint8), format="PNG"), "fully transparent"),
         (lambda: Path("a.dat").write_text("<html>"), "not an image"),

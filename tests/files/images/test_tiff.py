@@ -127,3 +127,13 @@ def test_what_a_tiff_loses_even_as_a_tiff_is_named():
     layers, places = rewrite("a.tif", "b.tif")
     assert "Photoshop layers" in layers
     assert "GeoTIFF tags (the picture was turned upright)" in places
+
+
+@pytest.mark.parametrize("no_data", [None, 7])
+def test_an_empty_tile_of_a_sparse_file_is_zero_or_no_data(no_data):
+    tile, tags = np.full((16, 16, 3), 99, np.uint8), [(42113, "s", 0, "7")] if no_data else []
+    options = {"shape": (16, 32, 3), "dtype": "u1", "tile": (16, 16), "compression": "zlib", "extratags": tags}
+    tifffile.imwrite("a.tif", iter([tile, None]), **options)
+    assert read("a.tif").pixels[0, ::16].tolist() == (
+        [[99, 99, 99, 255], [7, 7, 7, 0]] if no_data else [[99] * 3, [0] * 3]
+    )

@@ -50,7 +50,9 @@ def open_exr(file: BinaryIO, warn: Warn) -> Header:
         if layer + "A" in _floats(parts[index]) and planes[layer + "A"].any():
             picture.append(planes.pop(layer + "A"))
         stored, source = np.dstack(picture), ExrSource(parts, index, layer, planes, encoding)
-        return Raster(straightened(stored), "rgb", encoding=encoding, origin=Origin(premultiplied=stored, exr=source))
+        return Raster(
+            straightened(stored), "rgb", encoding=encoding, origin=Origin(premultiplied=stored, remainder=source)
+        )
 
     return Header((width, height), decode, len(channels))
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.levels import Pixels
 from srot_cli.files.images.exr.parts import CODING, Part
+from srot_cli.files.images.metadata.carry import some
 
 #: How the pixels are stored and laid out.
 STRUCTURE = (*CODING, "name", "type", "version", "chunkCount", "maxSamplesPerPixel", "dwaCompressionLevel")
@@ -35,11 +36,9 @@ class ExrSource:
     def part(self) -> Part:
         return self.parts[self.index]
 
-    @property
-    def notes(self) -> list[str]:
-        """The attributes that only another EXR can hold."""
-        return [name for name in self.part.attributes if name not in (*STRUCTURE, *COLOR, *OUTDATED)]
-
-    @property
-    def other_parts(self) -> list[str]:
-        return [part.value("name").decode(errors="replace") for part in self.parts if part is not self.part]
+    def described(self, *, with_metadata: bool) -> str:
+        notes = [name for name in self.part.attributes if name not in (*STRUCTURE, *COLOR, *OUTDATED)]
+        parts = [part.value("name").decode(errors="replace") for part in self.parts if part is not self.part]
+        things = {"channels": [*self.others], "parts": parts, "attributes": notes if with_metadata else []}
+        named = [f"{what} {some(names)}" for what, names in things.items() if names]
+        return f"the EXR's {'; '.join(named)}" if named else ""

@@ -25,7 +25,8 @@ _HALF = 1
 
 
 def write_exr(file: BinaryIO, picture: Picture, strip: bool, lose: Warn) -> None:
-    source, samples = picture.origin.exr, premultiplied(picture.pixels, picture.origin.premultiplied)
+    source = picture.origin.remainder if isinstance(picture.origin.remainder, ExrSource) else None
+    samples = premultiplied(picture.pixels, picture.origin.premultiplied)
     if source is None:
         parts = [_encoded({}, dict(zip("RGBA", np.moveaxis(samples, 2, 0), strict=False)))]
     else:
@@ -34,7 +35,7 @@ def write_exr(file: BinaryIO, picture: Picture, strip: bool, lose: Warn) -> None
         if not _same(samples, picture.origin.premultiplied):
             parts[source.index] = _repainted(source, samples, lose)
     retagged = source is None or source.encoding != picture.encoding
-    if source and picture.encoding != picture.origin.encoding and (source.others or source.other_parts):
+    if source and picture.encoding != picture.origin.encoding and source.described(with_metadata=False):
         lose(f"has its picture in {picture.encoding.name}, but its other channels and parts are not converted")
     dropped = OUTDATED + COLOR * retagged
     tags = color_attributes(picture.encoding) if retagged or strip else {}

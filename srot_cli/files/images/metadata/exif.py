@@ -14,6 +14,7 @@ from srot_cli.files.images.metadata.directories import (
     MAKER_NOTE,
     RATIONAL,
     SHORT,
+    UNDEFINED,
     Branches,
     Directory,
     Tag,
@@ -78,6 +79,14 @@ class Exif:
         index = self._find(IFD.Exif, IFD.Interop, _INTEROP_INDEX)
         named = index is not None and index.values.tobytes().startswith(b"R03")
         return named and self._number(IFD.Exif, Base.ColorSpace) != _SRGB
+
+    @property
+    def maker_note(self) -> bytes:
+        return tag.values.tobytes() if (tag := self._find(IFD.Exif, MAKER_NOTE)) else b""
+
+    @classmethod
+    def of_maker_note(cls, note: bytes) -> Exif:
+        return cls({IFD.Exif: {MAKER_NOTE: Tag.of(UNDEFINED, note)}} if note else {})
 
     def in_srgb(self) -> Exif:
         """For pixels that are sRGB, whatever the camera was set to."""

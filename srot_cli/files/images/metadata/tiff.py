@@ -20,7 +20,7 @@ _GDAL_METADATA = 42112
 # Pixel scale, tie points, transformation, the key directory with its numbers and text, and rational polynomials.
 _GEOTIFF = {33550, 33922, 34264, 34735, 34736, 34737, 50844, _GDAL_METADATA}
 _BLOCKS = Base.XMLPacket, Base.IPTCNAA, Base.ImageResources
-_WANTED = {*DESCRIPTIVE, *_GEOTIFF, *_BLOCKS}
+WANTED = {*DESCRIPTIVE, *_GEOTIFF, *_BLOCKS}
 _STATISTICS = re.compile(rb'<Item name="STATISTICS_[^<>]*>[^<>]*</Item>\s*')
 
 
@@ -30,7 +30,7 @@ def read_metadata(file: BinaryIO, offset: int | None, warn: Warn) -> Metadata:
         reader = DirectoryReader(file)
         tags: Directory = {}
         for at in dict.fromkeys([reader.first, offset or reader.first]):
-            tags |= reader.read(at, BRANCHES, _WANTED.__contains__)
+            tags |= reader.read(at, BRANCHES, WANTED.__contains__)
     except ValueError:
         warn(DAMAGED_EXIF)
         return Metadata()

@@ -7,7 +7,7 @@ import copy
 import hashlib
 import re
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Literal
 from xml.etree.ElementTree import Element, ParseError, SubElement, TreeBuilder, tostring
 
@@ -31,6 +31,14 @@ NAMESPACES = {
     "mwg-rs": "http://www.metadataworkinggroup.com/schemas/regions/",
     "stArea": "http://ns.adobe.com/xmp/sType/Area#",
     "stDim": "http://ns.adobe.com/xap/1.0/sType/Dimensions#",
+    "MP": "http://ns.microsoft.com/photo/1.2/",
+    "MPReg": "http://ns.microsoft.com/photo/1.2/t/Region#",
+    "Iptc4xmpExt": "http://iptc.org/std/Iptc4xmpExt/2008-02-29/",
+    "hdrgm": "http://ns.adobe.com/hdr-gain-map/1.0/",
+    "HDRGainMap": "http://ns.apple.com/HDRGainMap/1.0/",
+    "apdi": "http://ns.apple.com/pixeldatainfo/1.0/",
+    "Container": "http://ns.google.com/photos/1.0/container/",
+    "Item": "http://ns.google.com/photos/1.0/container/item/",
 }
 Form = Literal["text", "Alt", "Bag", "Seq"]
 
@@ -85,8 +93,8 @@ class Xmp:
                 SubElement(items, qualified("rdf:li"), language).text = text
         self.properties.setdefault(element.tag, element)
 
-    def encoded(self, room: int | None = None) -> tuple[bytes, ...]:
-        """One packet; or, if that exceeds `room` bytes, the smaller properties and JPEG's extension with the rest."""
+    def encoded(self, room: int | None = None, first: Collection[str] = ()) -> tuple[bytes, ...]:
+        """One packet; or, if that exceeds `room` bytes, one with `first` and the smaller ones, and an extension."""
         if not self.properties:
             return ()
         whole = _WRAPPER.format(self._text(self.properties.values())).encode()
@@ -94,6 +102,7 @@ class Xmp:
             return (whole,)
         # Each is measured with a wrapping of its own, so the sum errs on the safe side.
         sized = sorted(((len(self._text([each]).encode()), name) for name, each in self.properties.items()))
+        sized.sort(key=lambda each: each[1] not in first)
         near: list[Element] = []
         far: list[Element] = []
         room -= len(_WRAPPER) + _NOTE_BYTES
@@ -110,7 +119,11 @@ class Xmp:
         root = Element(qualified("x:xmpmeta"))
         description = SubElement(SubElement(root, qualified("rdf:RDF")), qualified("rdf:Description"))
         description.set(qualified("rdf:about"), "")
-        description.extend([copy.deepcopy(each) for each in properties])
+        for each in properties:
+            if each.tag.startswith(qualified("hdrgm:")) and not len(each):  # some readers know only attributes
+                description.set(each.tag, each.text or "")
+            else:
+                description.append(copy.deepcopy(each))
         used: dict[str, str] = {}
 
         def spelt(name: str) -> str:
