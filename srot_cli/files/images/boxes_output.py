@@ -6,7 +6,7 @@ import itertools
 import struct
 from collections.abc import Mapping
 
-from srot_cli.files.images.boxes import Item
+from srot_cli.files.images.boxes_input import Item
 
 _NO_FLAGS = bytes(4)
 _HANDLER = _NO_FLAGS + bytes(4) + b"pict" + bytes(13)

@@ -18,6 +18,7 @@ from srot_cli.errors import needs_extra
 from srot_cli.files.images.alpha import unpremultiply
 from srot_cli.files.images.attached.heif import read_attached
 from srot_cli.files.images.boxes import Items
+from srot_cli.files.images.boxes_output import encode_items
 from srot_cli.files.images.code_points import hdr_encoding, profile_from_code_points, unknown_code_points
 from srot_cli.files.images.metadata.record import Metadata, packets
 from srot_cli.files.images.picture import Header, Model, Origin, Raster, UnreadableError
@@ -25,6 +26,7 @@ from srot_cli.files.images.pillow import samples_of
 from srot_cli.runtime.progress import Warn
 from srot_cli.runtime.threads import thread_count
 
+_STILL_BRANDS = b"avif\0\0\0\0avifmif1miaf"
 _DEEP, _TWELVE_BITS = 0x40, 0x20  # in the third byte of AV1's configuration
 
 
@@ -58,8 +60,9 @@ def open_avif(file: BinaryIO, warn: Warn) -> Header:
         flags = int.from_bytes(items.find(b"av1C")[2:3])
         bits = 8 if not flags & _DEEP else 12 if flags & _TWELVE_BITS else 10
         with contextlib.closing(image):
-            orientation, frames = image.getexif().get(Base.Orientation, 1), getattr(image, "n_frames", 1)
-            samples, model = samples_of(image) if bits == 8 else _deep_samples(data, bits)
+            orientation = image.getexif().get(Base.Orientation, 1)
+            frames = max(getattr(image, "n_frames", 1), items.count_pictures())
+            samples, model = samples_of(image) if bits == 8 else _deep_samples(items, bits)
         attached = partial(read_attached, items, metadata)
         return Raster(samples, model, profile, metadata, orientation, frames, hdr, _origin(items, bits), attached)
 
@@ -74,9 +77,10 @@ def library() -> Any:
     return pillow_heif
 
 
-def _deep_samples(data: bytes, bits: int) -> tuple[Pixels, Model]:
-    """Pillow gives only 8 bits."""
-    samples = np.atleast_3d(imagecodecs.avif_decode(data, index=0, numthreads=thread_count()))
+def _deep_samples(items: Items, bits: int) -> tuple[Pixels, Model]:
+    """Pillow gives only 8 bits. imagecodecs gets no sequence: asked for one frame of it, it overruns its buffer."""
+    still = encode_items(_STILL_BRANDS, items.main, items.picture())
+    samples = np.atleast_3d(imagecodecs.avif_decode(still, numthreads=thread_count()))
     return widen(samples, 8 if samples.dtype == np.uint8 else bits), "rgb" if samples.shape[2] > 2 else "grey"
 
 

@@ -15,7 +15,8 @@ from srot_cli.color.encoding import Encoding
 from srot_cli.color.levels import Pixels, full_scale, to_8_bits
 from srot_cli.color.standards import Standard
 from srot_cli.files.images.attached.numbers import describing_packet
-from srot_cli.files.images.boxes import XMP_TYPE, Item, Items, Property
+from srot_cli.files.images.boxes import Items
+from srot_cli.files.images.boxes_input import XMP_TYPE, Item, Property
 from srot_cli.files.images.boxes_output import encode_items
 from srot_cli.files.images.code_points import UNSPECIFIED, hdr_code_points
 from srot_cli.files.images.gain_map import APPLE_KIND, GainMap

@@ -50,7 +50,7 @@ class Origin:
     """How the file held its pixels, for an output that can hold them the same way."""
 
     encoding: Encoding = SRGB
-    #: If they are fewer than the samples have room for.
+    #: A decoder gives them if they are fewer than the samples have room for.
     bits: int | None = None
     #: Floats, before they were divided by any alpha.
     premultiplied: Pixels | None = None

@@ -18,7 +18,7 @@ from srot_cli.files.images.attached.others import of_webp
 from srot_cli.files.images.metadata.gif import find_xmp, with_xmp
 from srot_cli.files.images.metadata.iptc import IPTC
 from srot_cli.files.images.metadata.record import COMMENT, DAMAGED_EXIF, Metadata, decode_text, packets
-from srot_cli.files.images.picture import FLOAT_PIXELS, Header, Model, Picture, Raster, UnreadableError
+from srot_cli.files.images.picture import FLOAT_PIXELS, Attached, Header, Model, Picture, Raster, UnreadableError
 from srot_cli.runtime.progress import Warn
 from srot_cli.runtime.threads import strips
 
@@ -59,6 +59,12 @@ def open_with_pillow(file: BinaryIO, warn: Warn) -> Header:
             return replace(raster, metadata=replace(raster.metadata, xmp=packets([find_xmp(file.read())])))
 
     return Header(image.size, decode)
+
+
+def from_memory(image: Image.Image, warn: Warn) -> Raster:
+    """A caller's image, which no longer has the file that it came from."""
+    attached = Attached(left_out=("gain map or previews (give its file, not a Pillow image)",) * ("mp" in image.info))
+    return replace(from_pillow(image, warn), find_attached=lambda _: attached)
 
 
 def from_pillow(image: Image.Image, warn: Warn) -> Raster:

@@ -21,7 +21,7 @@ from srot_cli.files.images.arrays import array_header
 from srot_cli.files.images.identify import read_header
 from srot_cli.files.images.metadata.record import valid_dpi
 from srot_cli.files.images.picture import CHANNELS, Attached, Header, Picture, Raster, UnreadableError, whole_numbers
-from srot_cli.files.images.pillow import from_pillow, no_pixel_limit
+from srot_cli.files.images.pillow import from_memory, no_pixel_limit
 from srot_cli.files.images.profiles import float_encoding, hdr_in_profile, is_usable, is_working_space, to_srgb
 from srot_cli.files.images.streams import is_encoded, open_seekable
 from srot_cli.files.images.turning import upright
@@ -76,7 +76,9 @@ class ImageInput:
             if picture.pixels.shape[2] == 4 and not picture.pixels[..., 3].any():
                 raise UnreadableError("is fully transparent")
             attached = raster.find_attached(self._gain_samples) if self._is_source else Attached()
-            return replace(picture, origin=replace(raster.origin, encoding=picture.encoding), attached=attached)
+            bits = raster.origin.bits or 8 * raster.samples.itemsize
+            origin = replace(raster.origin, encoding=picture.encoding, bits=bits)
+            return replace(picture, origin=origin, attached=attached)
 
     def _gain_samples(self, encoded: bytes) -> Pixels | None:
         limit = _GAIN_MAP_AREA * self.size[0] * self.size[1]
@@ -102,7 +104,7 @@ class ImageInput:
 
     def _open(self, image: Any) -> Header:
         if isinstance(image, Image.Image):
-            return Header(image.size, lambda: from_pillow(image, self._warn))
+            return Header(image.size, lambda: from_memory(image, self._warn))
         self._file = open_seekable(image)
         return read_header(self._file, self._warn)
 

@@ -58,11 +58,10 @@ def open_tiff(file: BinaryIO, warn: Warn) -> Header:
         raster, no_data = _samples(page, warn)
         metadata = replace(metadata, no_data=no_data)
         turn, frames = metadata.orientation, len(pictures)
-        attached = of_tiff(pages, page)
-        raster = replace(raster, find_attached=lambda _: attached)
         return replace(raster, profile=page.iccprofile, metadata=metadata, orientation=turn, frames=frames)
 
-    return Header((page.imagewidth, page.imagelength), decode)
+    attached = of_tiff(pages, page)
+    return Header((page.imagewidth, page.imagelength), lambda: replace(decode(), find_attached=lambda _: attached))
 
 
 def _check_kind(page: Any) -> None:

@@ -8,7 +8,8 @@ import pytest
 import tifffile
 from PIL import Image
 
-from srot_cli.files.images.boxes import Item, Items, Property
+from srot_cli.files.images.boxes import Items
+from srot_cli.files.images.boxes_input import Item, Property
 from srot_cli.files.images.boxes_output import encode_items
 from tests.files.icc import ADOBE_RGB
 from tests.files.images.gain_maps import ADOBE, RAMP, jpeg, segment, with_pictures
@@ -83,6 +84,12 @@ SOURCES = {
 def test_one_warning_names_what_is_left_out(names):
     assert rewrite(SOURCES[names](), "b.jpg") == [f"b.jpg: JPEG is written without the source's {names}"]
     assert PLACE not in Path("b.jpg").read_bytes()
+
+
+def test_an_avifs_second_picture_is_a_page():
+    items = Items(Path(save("a.avif", RGB)).read_bytes())
+    data = encode_items(items.top[b"ftyp"], items.main, items.all | {9: items.all[items.main]})
+    assert rewrite(data, "b.jpg") == ["source: has 2 frames or pages; only the first is used"]
 
 
 def test_previews_and_padding_are_no_loss():

@@ -114,6 +114,11 @@ def test_leaving_it_out_is_a_warning(arguments):
     assert "without the source's gain map" in warning
 
 
+def test_a_pillow_image_cannot_bring_it_along():
+    [warning] = rewrite(Image.open(adobe("a.jpg")), "b.jpg")
+    assert "gain map" in warning
+
+
 def test_a_broken_one_gets_one_message():
     whole, second = Path(adobe("a.jpg")).read_bytes(), jpeg(RAMP, xmp=ADOBE)
     broken = [whole[: -len(second) + kept] for kept in (0, 2, 300, len(second) - 20)]

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from tests.files.icc import ADOBE_RGB
-from tests.files.images.samples import IDENTITY, RGB, needs_exiftool, png_with, read, rewrite, set_tags, tags_of
+from tests.files.images.samples import IDENTITY, RGB, ffmpeg, needs_exiftool, png_with, read, rewrite, set_tags, tags_of
 from tests.support import difference, load, save, srot
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -67,9 +67,19 @@ def test_a_deep_sdr_avif_keeps_its_bits_its_alpha_and_a_profile():
 def test_a_format_that_has_no_hdr_gets_the_view(extension):
     Path("same.cube").write_text(IDENTITY)
     srot("apply", "same.cube", save("a.png", RGB // 2), "-o", "pq.png", "--output-space", "pq")
+    assert srot("apply", "same.cube", "a.png", "-o", "pq.avif", "--output-space", "pq", "-q").stderr == ""
     [warning] = srot("apply", "same.cube", "pq.png", "-o", f"b.{extension}", "-q").stderr.splitlines()
     assert "SDR view" in warning
     assert difference(load(f"b.{extension}"), RGB // 2).mean() < 3
+
+
+@pytest.mark.parametrize(("pixel_format", "frames"), [("yuv420p10le", 3), ("gray10le", 1)])
+def test_a_deep_avif_may_be_a_sequence_or_grey_in_narrow_range(pixel_format, frames):
+    narrow = "-vf", f"scale=out_range=tv,format={pixel_format}", "-color_range", "tv"
+    ffmpeg("-f", "lavfi", "-i", "color=0x202020:s=64x64", "-frames:v", frames, *narrow, "-cpu-used", 8, "a.avif")
+    pixels = read("a.avif", []).pixels
+    assert (pixels.dtype, pixels.shape) == (np.uint16, (64, 64, 3))
+    assert difference(pixels / 257, load("a.avif").reshape(64, 64, -1)).max() < 1
 
 
 def test_the_mastering_display_stays_and_the_old_light_levels_go():

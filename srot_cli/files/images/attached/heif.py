@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 import struct
-from collections.abc import Iterator
 from dataclasses import replace
 
 from srot_cli.color.icc import standard_profile
 from srot_cli.color.levels import Pixels
 from srot_cli.files.images.attached import names
 from srot_cli.files.images.attached.numbers import apple_gains
-from srot_cli.files.images.boxes import Item, Items
+from srot_cli.files.images.boxes import ALPHA_KINDS, Items
+from srot_cli.files.images.boxes_input import Item
 from srot_cli.files.images.boxes_output import encode_items
 from srot_cli.files.images.code_points import UNSPECIFIED, profile_from_code_points
 from srot_cli.files.images.gain_map import APPLE_KIND, GainMap
@@ -20,12 +19,14 @@ from srot_cli.files.images.metadata.record import Metadata
 from srot_cli.files.images.picture import Attached, DecodeMap
 
 _TURNS = b"irot", b"imir"
-_ALPHA = rb"auxid:1|auxiliary:alpha"
 _BOXES = b"ftyp", b"meta", b"mdat", b"moov", b"free", b"skip"
 
 
 def read_attached(items: Items, metadata: Metadata, decode: DecodeMap) -> Attached:
-    left_out = [*names.names_in_xmp(metadata.xmp), *_other_pictures(items)]
+    others = (kind for kind in items.auxiliaries().values() if kind not in (*ALPHA_KINDS, APPLE_KIND.encode()))
+    left_out = [*names.names_in_xmp(metadata.xmp), *map(names.picture_name, others)]
+    if b"moov" in items.top and b"avis" not in bytes(items.top[b"ftyp"]):  # an AVIF's counts as frames
+        left_out.append("motion clip")
     try:
         gain_map = _gain_map(items, metadata, decode)
     except (ValueError, struct.error):
@@ -40,20 +41,9 @@ def read_attached(items: Items, metadata: Metadata, decode: DecodeMap) -> Attach
     return Attached(gain_map, (*left_out, *filter(None, boxes.values())), tuple(unknown))
 
 
-def _auxiliaries(items: Items) -> dict[int, bytes]:
-    """Those of the main picture, each with its kind."""
-    own = {number: item for number, item in items.all.items() if items.main in item.references.get(b"auxl", ())}
-    return {number: item.find(b"auxC")[4:].partition(b"\0")[0] for number, item in own.items()}
-
-
-def _other_pictures(items: Items) -> Iterator[str]:
-    kinds = _auxiliaries(items).values()
-    return (names.picture_name(kind) for kind in kinds if kind != APPLE_KIND.encode() and not re.search(_ALPHA, kind))
-
-
 def _gain_map(items: Items, metadata: Metadata, decode: DecodeMap) -> GainMap | None:
     """Raises ValueError if it is broken. Of two, which stand for the same, the standard one is taken."""
-    apples = [number for number, kind in _auxiliaries(items).items() if kind == APPLE_KIND.encode()]
+    apples = [number for number, kind in items.auxiliaries().items() if kind == APPLE_KIND.encode()]
     numbers, gains, profile = apples, None, None
     for item in items.all.values():
         if item.kind == b"tmap" and len(inputs := item.references.get(b"dimg", [])) == 2 and inputs[0] == items.main:
@@ -67,19 +57,15 @@ def _gain_map(items: Items, metadata: Metadata, decode: DecodeMap) -> GainMap | 
 
 def _samples(items: Items, number: int, decode: DecodeMap) -> Pixels:
     """The decoders give only a main picture, so it is made that of a file of its own."""
-    if number not in items.all or len(own := items.with_tiles(number)) > 0xFFFF or max(own) > 0xFFFF:
+    if number not in items.all:
         raise ValueError("no such item")
+    own = items.with_tiles(number)
     properties = [each for each in own[number].properties if each.kind != b"auxC"]
     if not any(each.kind in _TURNS for each in properties):
         properties += [each for each in items.all[items.main].properties if each.kind in _TURNS]
     tiles = {kind: targets for kind, targets in own[number].references.items() if kind == b"dimg"}
     own[number] = replace(own[number], properties=properties, references=tiles, hidden=False)
-    is_too_long = sum(len(extent) for item in own.values() for extent in item.extents) > 2 * sum(
-        map(len, items.top.values())
-    )
-    samples = (
-        None if is_too_long else decode(encode_items(bytes(items.top[b"ftyp"]).replace(b"tmap", b"mif1"), number, own))
-    )
+    samples = decode(encode_items(bytes(items.top[b"ftyp"]).replace(b"tmap", b"mif1"), number, own))
     if samples is None:
         raise ValueError("cannot be decoded")
     return samples
