@@ -1,5 +1,8 @@
+import os
 import subprocess
 import sys
+
+import pytest
 
 SCRIPT = """
 import os, signal
@@ -19,3 +22,17 @@ print(aside.call("os", "getpid") == aside.call("os", "getpid") == os.getpid())
 def test_calls_run_in_the_other_process_and_here_once_it_is_gone():
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True, timeout=100)
     assert (done.stdout.split(), done.stderr) == (["True"] * 3, "")
+
+
+@pytest.mark.parametrize("end", ["\n", ""], ids=["a line", "half a line"])
+def test_what_python_prints_as_it_starts_is_not_taken_for_an_answer(tmp_path, end):
+    (tmp_path / "sitecustomize.py").write_text(f"print('Configured for this site', end={end!r}, flush=True)")
+    paths = os.pathsep.join([str(tmp_path), *sys.path])
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT],
+        env=os.environ | {"PYTHONPATH": paths},
+        capture_output=True,
+        text=True,
+        timeout=100,
+    )
+    assert (done.stdout, done.stderr) == (f"Configured for this site{end}" + "True\n" * 3, "")

@@ -35,3 +35,15 @@ def test_an_error_on_any_thread_drops_the_rest(bad):
         threads.map_threaded(work, range(1000))
     assert len(begun) < 1000
     assert threads.thread_count() == 4
+
+
+def test_a_workers_own_threads_know_that_they_are_in_a_worker():
+    def count_two_threads_down():
+        return threads.in_background(lambda: threads.in_background(threads.thread_count).result()).result()
+
+    def job():
+        threads.mark_as_worker()
+        return count_two_threads_down()
+
+    assert threads.in_background(job).result() == 1
+    assert count_two_threads_down() == 4

@@ -1,4 +1,5 @@
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -177,6 +178,21 @@ def test_the_same_bytes_on_any_number_of_threads(folder):
     ]
     assert b"another framing" in outputs[0].stderr
     assert outputs[0].stdout == outputs[1].stdout
+
+
+def test_two_threads_leave_opencv_as_it_was_and_give_the_same_bytes(monkeypatch):
+    import cv2
+
+    changed = []
+    for name in "setNumThreads", "setRNGSeed", "setUseOptimized":
+        monkeypatch.setattr(cv2, name, lambda *_, name=name: changed.append(name))
+    references = GRADED[60:, 110:], GRADED[:, 80:][:, ::-1]
+    alone = [matched(COFFEE, reference)[0] for reference in references]
+    with ThreadPoolExecutor(2) as pool:
+        results, facts = zip(*pool.map(matched, [COFFEE] * 2, references), strict=True)
+    assert [each["case"] for each in facts] == ["another framing"] * 2
+    np.testing.assert_array_equal(results, alone)
+    assert changed == []
 
 
 def hald():
