@@ -14,7 +14,7 @@ from srot_cli.color.pairs import Pairs
 
 #: By how much a smooth area's slope may grow at no cost.
 FREE_STRETCH = 1.6
-_ROUNDS = 5
+_ROUNDS = 5  # linear solves
 
 
 def calmed(pairs: Pairs, pull: float) -> Colors:

@@ -7,26 +7,33 @@ import itertools
 import numpy as np
 
 from srot_cli.color.levels import WHITE, Colors
+from srot_cli.color.pairs import Pairs
 from srot_cli.color.slopes import LUMA
 from srot_cli.color.table import lattice, look_up
 
 # In levels, across one cell of a 33-point table. Trilinear interpolation, which many tools use,
 # differs from our tetrahedral by a quarter of each of a cell's three twists.
 MAX_TWIST = 3.2
-_UNTWIST_ROUNDS, _CLOSE_ENOUGH = 16, 1.1
-_PIN_MOST, _PIN_REACH = 4.0, 40.0  # levels
+_UNTWIST_ROUNDS = 16  # at most: a photo's table is seldom twisted at all
+# One colour with this share of the picture is a flat backdrop, where even one level off would show.
+_FLAT_SHARE = 0.2
+_PIN_MOST, _PIN_REACH = 4.0, 40.0  # levels: little and wide, so that a pin adds hardly any slope
 
 
-def finish(table: Colors, colors: Colors, low: Colors, high: Colors) -> Colors:
-    """Keep `table` between `low` and `high`, sparing the source's `colors` where it can."""
+def finish(table: Colors, colors: Colors, targets: Colors) -> Colors:
+    """Keep `table` in range, sparing the source's `colors` where it can."""
+    # Where the targets stop further short of black or white than the source does, so must the map.
+    low = np.maximum(targets.min(axis=0) - colors.min(axis=0), 0) / 3
+    high = np.minimum(targets.max(axis=0) - colors.max(axis=0), 0) / 3 + WHITE
     in_use = look_up(table, colors)
     table = -_roll_off(-_roll_off(table, in_use, high), -in_use, -low)
     return _order_tones(_untwist(table.astype(np.float32, order="C")).clip(low, high)).astype(np.float32)
 
 
-def pinned(table: Colors, colors: Colors, targets: Colors) -> Colors:
-    """Make up the last few levels by which these colours miss their targets, fading out round each."""
-    for color, target in zip(colors, targets, strict=True):
+def pinned(table: Colors, pairs: Pairs) -> Colors:
+    """Make up the last few levels by which flat backdrops miss their targets, fading out round each."""
+    flat = pairs.shares > _FLAT_SHARE
+    for color, target in zip(pairs.colors[flat], pairs.targets[flat], strict=True):
         bump = np.exp(-((lattice(len(table)) - color) ** 2).sum(axis=3, keepdims=True) / _PIN_REACH**2)
         miss = (target - look_up(table, color[None])[0]).clip(-_PIN_MOST, _PIN_MOST)
         table = (table + bump * miss).clip(0, WHITE).astype(np.float32)
@@ -57,7 +64,7 @@ def _untwist(table: Colors) -> Colors:
                 turned[:-1, :-1] -= easing
                 turned[1:, :-1] += easing
                 turned[:-1, 1:] += easing
-        if worst < _CLOSE_ENOUGH * limit:
+        if worst <= limit:
             break
     return table
 

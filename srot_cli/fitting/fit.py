@@ -25,8 +25,8 @@ from srot_cli.fitting.smooth import fit_table
 from srot_cli.runtime.threads import map_threaded, serial_libraries
 from srot_cli.settings import LookSettings
 
-COARSEST_TABLE = 17
-MAX_POINTS = 512
+COARSEST_TABLE = 17  # points: fewer cannot follow the spline
+MAX_POINTS = 512  # pairs: the fit's time goes with their cube
 _FLAT = 3.0  # levels: targets that vary less than this in tone are as good as one colour
 
 

@@ -2,52 +2,42 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from srot_cli.color.levels import Weights
 
-# Steeper than this, 8-bit gradients break into bands.
+# In levels for each level, of tone or chroma, and of one channel along the greys. More would band 8-bit gradients.
 STEEPEST, STEEPEST_CHANNEL = 4.7, 6.0
 # How far chroma may change tone, against tone itself. More would reverse light and dark between hues.
 MAX_BLEED = 0.9
-# How fast chroma may change with tone, and how far hues may turn.
-MAX_TINT = 3.0
-MAX_TURN = 1.0
 _TINY = 1e-9
 
 
-@dataclass(frozen=True)
-class SlopeLimits:
-    """A convex set of Jacobians. Its maps keep tones in order and never mirror hues."""
+def nearest_allowed(slopes: Weights, least_tone: float) -> Weights:
+    """The closest in a convex set of Jacobians, whose maps keep tones in order and never mirror hues.
 
-    least_tone: Weights  # one for each place
-    least_chroma: float
+    `slopes[i, j]` is d(output i) / d(input j) at each place.
+    """
+    allowed = np.empty_like(slopes)
 
-    def nearest(self, slopes: Weights) -> Weights:
-        """The closest allowed Jacobians. `slopes[i, j]` is d(output i) / d(input j) at each place."""
-        allowed = np.empty_like(slopes)
+    tone, bleed = slopes[0, 0], _length(slopes[0, 1], slopes[0, 2])
+    onto_cone = np.maximum(tone, (tone + MAX_BLEED * bleed) / (1 + MAX_BLEED**2))
+    allowed[0, 0] = np.clip(onto_cone, least_tone, STEEPEST)
+    allowed[0, 1:] = slopes[0, 1:] * np.minimum(1, MAX_BLEED * allowed[0, 0] / bleed)
 
-        tone, bleed = slopes[0, 0], _length(slopes[0, 1], slopes[0, 2])
-        onto_cone = np.maximum(tone, (tone + MAX_BLEED * bleed) / (1 + MAX_BLEED**2))
-        allowed[0, 0] = np.clip(onto_cone, self.least_tone, STEEPEST)
-        allowed[0, 1:] = slopes[0, 1:] * np.minimum(1, MAX_BLEED * allowed[0, 0] / bleed)
+    # Tone and tint add up in a channel, so a steep tone leaves less for tint.
+    tint = 0.7 * (STEEPEST_CHANNEL - allowed[0, 0])
+    allowed[1:, 0] = slopes[1:, 0] * np.minimum(1, tint / _length(slopes[1, 0], slopes[2, 0]))
 
-        # Tone and tint add up in a channel, so a steep tone leaves less for tint.
-        tint = np.minimum(MAX_TINT, 0.7 * (STEEPEST_CHANNEL - allowed[0, 0]))
-        allowed[1:, 0] = slopes[1:, 0] * np.minimum(1, tint / _length(slopes[1, 0], slopes[2, 0]))
-
-        # Chroma against chroma is a turn plus a stretch, whose eigenvalues are mean +- radius.
-        (p, q), (r, s) = slopes[1:, 1:]
-        turn = np.clip((q - r) / 2, -MAX_TURN, MAX_TURN)
-        mean, skew, shear = (p + s) / 2, (p - s) / 2, (q + r) / 2
-        radius = _length(skew, shear)
-        low, high = np.clip([mean - radius, mean + radius], self.least_chroma, STEEPEST)
-        mean, shrink = (high + low) / 2, (high - low) / (2 * radius)
-        allowed[1, 1], allowed[1, 2] = mean + shrink * skew, shrink * shear + turn
-        allowed[2, 1], allowed[2, 2] = shrink * shear - turn, mean - shrink * skew
-        return allowed
+    # Chroma against chroma is a turn plus a stretch, whose eigenvalues are mean +- radius.
+    (p, q), (r, s) = slopes[1:, 1:]
+    turn, mean, skew, shear = (q - r) / 2, (p + s) / 2, (p - s) / 2, (q + r) / 2
+    radius = _length(skew, shear)
+    low, high = np.clip([mean - radius, mean + radius], 0, STEEPEST)
+    mean, shrink = (high + low) / 2, (high - low) / (2 * radius)
+    allowed[1, 1], allowed[1, 2] = mean + shrink * skew, shrink * shear + turn
+    allowed[2, 1], allowed[2, 2] = shrink * shear - turn, mean - shrink * skew
+    return allowed
 
 
 def _length(x: Weights, y: Weights) -> Weights:

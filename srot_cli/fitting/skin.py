@@ -22,12 +22,11 @@ from srot_cli.fitting.smooth import fit_table
 # In sRGB, as HSV measures them. Likeness rises between the first two values, and falls between the last two.
 HUES = -30.0, -5.0, 34.0, 55.0
 SATURATIONS = 0.03, 0.14, 0.66, 0.85
-# Skin follows the look by at most these shares of itself, so that it still belongs in the picture.
-MOST_LIGHT, MOST_TINT = 0.075, 0.02
+MOST_LIGHT = 0.075  # skin follows the look's tone by at most this share, so that it still belongs in the picture
 # How fast the change of tone may grow with the distance from skin. Faster, and shine would sink into the face.
 TONE_RELEASE = 2.1
-WEIGHT = 10.0
-ANCHOR_SHARE = 0.3
+WEIGHT = 10.0  # times its share, so that the fit gives way elsewhere
+ANCHOR_SHARE = 0.3  # against the picture's 1, for the skin that it lacks: more would hold back the rest
 # Under the first chroma, in levels, a look is black and white. Over the second, it has room for skin.
 _COLOURFUL = 1.5, 5.0
 #: The lightest of each kind of skin, from pale to rich and from ruddy to olive.
@@ -42,18 +41,17 @@ _FINISHED_SIZE = 49  # finer than most LUTs, whose own shape it must keep
 def holding_skin(pairs: Pairs, encoding: Encoding, *, anchored: bool) -> Pairs:
     """If `anchored`, with pairs for skin that this picture lacks, or has too little of to show in its palette."""
     in_srgb = convert(pairs.colors, encoding, SRGB)
-    skin, moves = _likeness(in_srgb), pairs.targets - pairs.colors
+    skin, tone = _likeness(in_srgb), (pairs.targets - pairs.colors) @ LUMA
     # The look as it acts on skin, or on everything if there is none.
-    shift = np.average(moves, axis=0, weights=pairs.shares * (skin + 1e-3)) / (WHITE / 2)
-    light, tint = shift @ LUMA, shift - shift @ LUMA
-    gain = 1 + np.clip(light, -MOST_LIGHT, MOST_LIGHT) + tint * min(1, MOST_TINT / (np.linalg.norm(tint) + 1e-9))
+    light = np.average(tone, weights=pairs.shares * (skin + 1e-3)) / (WHITE / 2)
+    gain = 1 + np.clip(light, -MOST_LIGHT, MOST_LIGHT)
     saturation = np.interp(np.sqrt(pairs.shares @ np.ptp(pairs.targets, axis=1) ** 2), _COLOURFUL, (0, 1))
 
     def held(colors: Colors) -> Colors:
         greys = (colors * gain @ LUMA)[:, None]
         return np.clip(greys + saturation * (colors * gain - greys), 0, WHITE)
 
-    tone, limit = moves @ LUMA, MOST_LIGHT * (pairs.colors @ LUMA) + TONE_RELEASE * _distance(in_srgb)
+    limit = MOST_LIGHT * (pairs.colors @ LUMA) + TONE_RELEASE * _distance(in_srgb)
     targets = (pairs.targets + (tone.clip(-limit, limit) - tone)[:, None]).clip(0, WHITE)
     weights = WEIGHT * skin + (1 - skin)
     targets += (WEIGHT * skin / weights)[:, None] * (held(pairs.colors) - targets)

@@ -1,7 +1,8 @@
 """Fit one smooth, tame map of the colour cube through the pairs (source colour, target).
 
 The map is a plain scaling of tone and chroma plus a smoothing spline. ADMM holds it within the
-slope limits and the output range, on a lattice over the whole cube.
+slope limits and the output range, on a lattice over the whole cube. It is for a plan's targets,
+which may ask for anything. Pairs that were measured need no taming, and go to `MeasuredMap`.
 """
 
 from __future__ import annotations
@@ -16,23 +17,19 @@ from srot_cli.color.slopes import FROM_TONE_CHROMA, LUMA, TO_TONE_CHROMA, gains,
 from srot_cli.color.table import lattice
 from srot_cli.fitting.calm import FREE_STRETCH, calmed
 from srot_cli.fitting.finish import finish, pinned
-from srot_cli.fitting.limits import STEEPEST, SlopeLimits
+from srot_cli.fitting.limits import STEEPEST, nearest_allowed
 from srot_cli.fitting.spline import BENDING, STRETCHING, Grid, Regression
 from srot_cli.runtime.threads import serial_libraries
 
-STIFFNESS = 2e-5
-CALM = 420.0
-ROUNDS = 28
+# What bending the map, and stretching a smooth area, cost against missing the targets. Less of either draws rings.
+STIFFNESS, CALM = 2e-5, 420.0
 # The eye judges contrast by the darkest and lightest parts, so this share at each end counts so many times over.
 END_SHARE, END_WEIGHT = 0.02, 5.0
-# One colour with this share of the picture is a flat backdrop, where even one level off would show.
-FLAT_SHARE = 0.2
+TONE_FLOOR = 0.25  # the least slope of tone, as a share of its overall gain, which keeps texture alive
+MAX_CHROMA_GAIN = 1.5  # unless tone gains more: beyond it, a sky's faint tints turn into rings
 
-# The least slopes, as shares of the overall gain, which keep texture alive.
-TONE_FLOOR, CHROMA_FLOOR = 0.25, 0.05
-MAX_CHROMA_GAIN = 1.5
-
-_GRID_SIZE = 19
+# ADMM's steps, its lattice, and how hard each limit pushes back. More steps or points cost time and show little.
+_ROUNDS, _GRID_SIZE = 28, 19
 _SLOPE_PENALTY, _RANGE_PENALTY = 0.06, 1.0
 _UNIT_AXES = FROM_TONE_CHROMA / np.linalg.norm(FROM_TONE_CHROMA, 2)
 _TO_FRAME = np.kron(TO_TONE_CHROMA, FROM_TONE_CHROMA.T).astype(np.float32)
@@ -43,14 +40,14 @@ _DAMPING = _SLOPE_PENALTY * STRETCHING + _RANGE_PENALTY
 
 def fit_table(pairs: Pairs, smoothness: float, size: int) -> Colors:
     smoothness = min(smoothness, 1e7)  # past this the sums lose their digits, and the map is plain already
-    shares, flat = pairs.shares, pairs.shares > FLAT_SHARE
     with serial_libraries():
-        pairs = replace(pairs, targets=_within_reach(pairs), shares=_with_heavy_ends(pairs))
-        targets = calmed(pairs, CALM * smoothness)
-        targets = targets + shares @ (pairs.targets - targets)  # or the heavy ends would shift the mean
-        fit = _Fit(pairs.colors, targets, pairs.shares / pairs.shares.sum())
-        fit.improve(STIFFNESS * smoothness, ROUNDS)
-        return pinned(fit.table(size), pairs.colors[flat], pairs.targets[flat])
+        pairs = replace(pairs, targets=_within_reach(pairs))
+        weights = _with_heavy_ends(pairs)
+        targets = calmed(replace(pairs, shares=weights), CALM * smoothness)
+        targets = targets + pairs.shares @ (pairs.targets - targets)  # or the heavy ends would shift the mean
+        fit = _Fit(pairs.colors, targets, weights / weights.sum())
+        fit.improve(STIFFNESS * smoothness)
+        return pinned(finish(fit.table(size), pairs.colors, targets), pairs)
 
 
 def _with_heavy_ends(pairs: Pairs) -> Weights:
@@ -72,44 +69,32 @@ def _within_reach(pairs: Pairs) -> Colors:
 
 class _Fit:
     def __init__(self, colors: Colors, targets: Colors, shares: Weights) -> None:
-        self._colors = colors
         tone, chroma = gains(colors, targets, shares)
         self._matrix = scaling(min(tone, STEEPEST), min(chroma, max(MAX_CHROMA_GAIN, min(tone, STEEPEST))))
         self._offset = shares @ targets - self._matrix @ (shares @ colors)
         self._regression = Regression(colors / WHITE, (targets - self._trend(colors)) / WHITE, shares)
-
-        # Where the targets stop further short of black or white than the source does, so must the map.
-        self._low = np.maximum(targets.min(axis=0) - colors.min(axis=0), 0) / 3
-        self._high = np.minimum(targets.max(axis=0) - colors.max(axis=0), 0) / 3 + WHITE
 
         self._grid, nodes = Grid(_GRID_SIZE), lattice(_GRID_SIZE)
         self._base = np.moveaxis(self._trend(nodes) / WHITE, -1, 0).astype(np.float32, order="C")
         # Far from the source's colours the range is left to the roll-off, which cannot drag the fit.
         self._near = np.zeros(nodes.shape[:3], bool)
         self._near[*np.rint(colors.T / WHITE * (_GRID_SIZE - 1)).astype(np.intp)] = True
-        # Past the source's own tones the map may level off, or it would have to leave room for them.
-        lumas, used = (nodes[:-1, :-1, :-1] + nodes[1, 1, 1] / 2).reshape(-1, 3) @ LUMA, colors @ LUMA
-        in_use = (used.min() < lumas) & (lumas < used.max())
-        self._limits = SlopeLimits(
-            least_tone=np.float32(TONE_FLOOR * min(tone, 1)) * in_use,
-            least_chroma=CHROMA_FLOOR * min(chroma, 1),
-        )
+        self._least_tone = TONE_FLOOR * min(tone, 1)
 
         self._amplitudes = self._pull = np.zeros((3, len(BENDING)), np.float32)
-        self._slope_excess: Weights = np.zeros((3, 3, len(lumas)), np.float32)
+        self._slope_excess: Weights = np.zeros((3, 3, (_GRID_SIZE - 1) ** 3), np.float32)
         self._range_excess = np.zeros_like(self._base)
 
-    def improve(self, stiffness: float, rounds: int) -> None:
+    def improve(self, stiffness: float) -> None:
         total = stiffness * BENDING + _DAMPING
         self._regression.set_stiffness(total)
-        for _ in range(rounds):
+        for _ in range(_ROUNDS):
             self._amplitudes = self._regression.solve((_DAMPING * self._amplitudes - self._pull) / total)
             values = self._base + self._grid.values(self._amplitudes)
             self._pull = self._grid.amplitudes(self._slope_force(values) + self._range_force(values))
 
     def table(self, size: int) -> Colors:
-        table = self._trend(lattice(size)) + WHITE * np.moveaxis(Grid(size).values(self._amplitudes), 0, -1)
-        return finish(table, self._colors, self._low, self._high)
+        return self._trend(lattice(size)) + WHITE * np.moveaxis(Grid(size).values(self._amplitudes), 0, -1)
 
     def _trend(self, colors: Colors) -> Colors:
         return colors @ self._matrix.T + self._offset
@@ -118,7 +103,7 @@ class _Fit:
         here, ahead = np.s_[:, :-1, :-1, :-1], (np.s_[:, 1:, :-1, :-1], np.s_[:, :-1, 1:, :-1], np.s_[:, :-1, :-1, 1:])
         steps = np.stack([values[there] - values[here] for there in ahead], axis=1)
         slopes = (_TO_FRAME / self._grid.spacing @ steps.reshape(9, -1)).reshape(3, 3, -1) + self._slope_excess
-        excess = slopes - self._limits.nearest(slopes)
+        excess = slopes - nearest_allowed(slopes, self._least_tone)
         strain = _SLOPE_PENALTY / self._grid.spacing * _FROM_FRAME @ (2 * excess - self._slope_excess).reshape(9, -1)
         self._slope_excess = excess
         force = np.zeros_like(values)
@@ -128,7 +113,6 @@ class _Fit:
         return force
 
     def _range_force(self, values: Weights) -> Weights:
-        low, high = (np.float32(bound / WHITE).reshape(3, 1, 1, 1) for bound in (self._low, self._high))
         values = values + self._range_excess
-        previous, self._range_excess = self._range_excess, self._near * (values - np.clip(values, low, high))
+        previous, self._range_excess = self._range_excess, self._near * (values - values.clip(0, 1))
         return _RANGE_PENALTY * (2 * self._range_excess - previous)

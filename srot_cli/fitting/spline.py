@@ -9,7 +9,7 @@ import numpy as np
 
 from srot_cli.color.levels import Colors, Weights
 
-WAVES = 15
+WAVES = 15  # along each axis: the shortest takes some 45 levels, so the spline cannot follow a palette's noise
 # Cosines are flat at their ends, so their ends lie this far outside the cube.
 MARGIN = 0.12
 # Against bending alone, this makes the spline level off where it has no points.
