@@ -2,6 +2,7 @@
 
 The map is a colour matrix, then a curve for each channel, plus a smooth rest. Cameras and presets work much like
 that, so it carries on sensibly where there are no pairs. It bends only as much as the pairs show that it does.
+Unlike the smooth map it has no limits on its slopes, since a measured grade may be as steep as it likes.
 """
 
 from __future__ import annotations
@@ -13,14 +14,12 @@ import numpy as np
 from srot_cli.color.levels import WHITE, Colors, Weights
 from srot_cli.color.pairs import Pairs
 
-# How large each part may be, against what a first matrix leaves unexplained,
-MATRIX_SIZE, CURVE_SIZE, BROAD_SIZE, FINE_SIZE = 8.0, 2.0, 1.5, 2.0
-# and over what share of the range in use it keeps its course.
-CURVE_REACH, BROAD_REACH, FINE_REACH = 0.5, 0.8, 0.2
-_RIDGE = 1e-5
+MATRIX_SIZE, BEND_SIZE = 8.0, 2.0  # how large each may be, against what a first matrix leaves unexplained
+BROAD, FINE = 0.7, 0.2  # over what share of the range in use a bend keeps its course
+_RIDGE = 1e-5  # leaves alone a direction in which the colours hardly vary
 _CURVE_POINTS = np.linspace(-0.5, 1.5, 513)
 _CLIPPED = 0.006  # of the range, from black or white
-_CLIP_ROUNDS, _OVERSHOOT = 12, 1.8
+_CLIP_ROUNDS, _OVERSHOOT = 12, 1.8  # of over-relaxation, which converges for any step under 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,6 @@ class MeasuredMap:
         self._range, self._target_range = max(colors.max(), 1), max(targets.max(), 1)
         self._colors, self._centre = colors, weights @ colors
 
-        # The ridge leaves alone a direction in which the colours hardly vary.
         terms = self._terms(colors)
         weighted = terms.T * weights
         self._matrix = np.linalg.solve(weighted @ terms + np.diag([_RIDGE] * 3 + [0]), weighted @ (targets - colors))
@@ -62,8 +60,7 @@ class MeasuredMap:
         bend = np.sqrt(weights @ (unexplained**2).mean(axis=1)) + 1e-3
         noise = max(smoothness, 0.01) * (measured.errors / bend) ** 2 + 1e-6
 
-        self._rests = [(BROAD_SIZE, BROAD_REACH), *[(FINE_SIZE, FINE_REACH)] * supple]
-
+        self._reaches = self._range * np.array([BROAD, FINE] if supple else [BROAD])
         common = self._rest(colors) + MATRIX_SIZE**2 * terms @ terms.T + np.diag(noise)
         outwards = (targets > (1 - _CLIPPED) * WHITE).astype(float) - (targets < _CLIPPED * self._target_range)
         forces = [
@@ -79,9 +76,9 @@ class MeasuredMap:
         """At every mix of these levels. The rest is a product over the channels, which makes a lattice quick."""
         nodes = np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=-1)
         rest = np.zeros(nodes.shape)
-        for size, reach in self._rests:
-            red, green, blue = (matern(levels, channel, reach * self._range) for channel in self._colors.T)
-            blue_forces = size**2 * (blue.T[:, :, None] * self._forces[:, None]).reshape(len(self._forces), -1)
+        for reach in self._reaches:
+            red, green, blue = (matern(levels, channel, reach) for channel in self._colors.T)
+            blue_forces = BEND_SIZE**2 * (blue.T[:, :, None] * self._forces[:, None]).reshape(len(self._forces), -1)
             rest += np.reshape([(plane * green) @ blue_forces for plane in red], nodes.shape)
         return self._completed(nodes, rest).astype(np.float32)
 
@@ -99,13 +96,13 @@ class MeasuredMap:
 
     def _rest(self, colors: Colors) -> Weights:
         rest = np.zeros((len(colors), len(self._colors)))
-        for size, reach in self._rests:
-            red, green, blue = (matern(colors[:, k], self._colors[:, k], reach * self._range) for k in range(3))
-            rest += size**2 * red * green * blue
+        for reach in self._reaches:
+            red, green, blue = (matern(colors[:, k], self._colors[:, k], reach) for k in range(3))
+            rest += BEND_SIZE**2 * red * green * blue
         return rest
 
     def _curve(self, levels: Weights, channel: int) -> Weights:
-        return CURVE_SIZE**2 * matern(levels, self._mixed[:, channel], CURVE_REACH * self._target_range)
+        return BEND_SIZE**2 * matern(levels, self._mixed[:, channel], BROAD * self._target_range)
 
 
 def matern(first: Weights, second: Weights, reach: float) -> Weights:

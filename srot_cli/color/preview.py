@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srot_cli.color.levels import WHITE, Colors, Pixels, Weights, full_scale, to_fractions
+from srot_cli.color.slopes import LUMA
 from srot_cli.runtime.compiled import kernel
 
-_MOST_SAMPLES = 5  # along a cell's side
+_MOST_SAMPLES = 5  # along a cell's side, so that the time does not grow with the picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,10 @@ class Preview:
     #: Where the cells' centres lie in the picture, from 0 at its top or left to 1.
     rows: Weights
     columns: Weights
+
+    @property
+    def luma(self) -> Weights:
+        return self.colors @ LUMA.astype(np.float32)
 
 
 def preview(pixels: Pixels, mask: Pixels | None, side: int, *, crop: bool = False, averaged: bool = True) -> Preview:

@@ -10,9 +10,9 @@ from srot_cli.color.levels import WHITE, Colors, Pixels, Weights, brightest
 from srot_cli.color.lut import Table
 from srot_cli.color.pairs import Pairs
 
-_DARK = 80.0  # levels
-_SPREAD_TO = 220.0
-_POINTS = 4096
+_DARK = 80.0  # levels: a picture under this uses only ten of a table's cells each way
+_SPREAD_TO = 220.0  # levels, which leaves some cells for its lamps
+_POINTS = 4096  # of the curve as a table
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 from srot_cli.color.levels import Colors, Weights
 
 LUMA = np.array([0.299, 0.587, 0.114])
-_CHROMA = np.array([[1, 0, -1] / np.sqrt(2), [-1, 2, -1] / np.sqrt(6)])
+CHROMA = np.array([[1, 0, -1] / np.sqrt(2), [-1, 2, -1] / np.sqrt(6)])
 #: Rows: tone, which is luma, and the two chroma coordinates. Adding white changes only tone.
-TO_TONE_CHROMA = np.vstack([np.sqrt(3) * LUMA, _CHROMA])
+TO_TONE_CHROMA = np.vstack([np.sqrt(3) * LUMA, CHROMA])
 FROM_TONE_CHROMA = np.linalg.inv(TO_TONE_CHROMA)
 
 # The variance, in levels squared, of a picture that is as good as flat.

@@ -1,4 +1,7 @@
-"""A weighted histogram of an image's colours, made in a time that hardly depends on its size."""
+"""A weighted histogram of an image's colours, made in a time that hardly depends on its size.
+
+It draws on no `preview`, whose regular grid would alias with a pattern and miss a sparse mask.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ from srot_cli.color.levels import Colors, Pixels, Weights, to_fractions, to_leve
 from srot_cli.color.preview import opacities
 from srot_cli.runtime.threads import strips
 
-SAMPLE_SIZE = 1 << 17
+SAMPLE_SIZE = 1 << 17  # pixels: hundreds for each colour of a palette
 
 
 @dataclass(frozen=True)

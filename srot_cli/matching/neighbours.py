@@ -8,9 +8,9 @@ from srot_cli.color.levels import Weights
 from srot_cli.color.pairs import Neighbours
 from srot_cli.color.preview import Preview
 
-SIDE = 128  # of the preview
-_APART = 3  # cells
-_SMOOTH = 4.0  # levels a cell
+SIDE = 128  # of the preview, on which grain has averaged out
+_APART = 3  # cells: far enough for a sky to reach its next colour in the palette
+_SMOOTH = 4.0  # levels a cell, at which an area counts as half smooth
 _TEXTURE = 0.17  # the smoothness of plain texture, which is free to grow
 
 

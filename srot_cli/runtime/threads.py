@@ -67,6 +67,7 @@ def map_threaded(function: Callable[[Item], Value], items: Iterable[Item]) -> li
 
 
 def in_background(function: Callable[[], Value]) -> Future[Value]:
+    """Start one thread. For an import, which holds the GIL, there is `aside`."""
     pool = ThreadPoolExecutor(1)
     future = pool.submit(copy_context().run, function)
     pool.shutdown(wait=False)

@@ -18,7 +18,7 @@ from srot_cli.runtime.progress import Warn
 from srot_cli.runtime.threads import serial_libraries
 from srot_cli.settings import Side
 
-_VIEW_SIDE = 1024
+_VIEW_SIDE = 1024  # cells: enough that a small overlap is still sharp
 
 
 class ByScene(Way):

@@ -11,19 +11,20 @@ from scipy.ndimage import gaussian_filter, median_filter, minimum_filter, unifor
 
 from srot_cli.color.grouping import group_means, group_similar
 from srot_cli.color.levels import WHITE, Weights
-from srot_cli.matching.ways.scene.frames import Frame, Overlay
+from srot_cli.color.preview import Preview
+from srot_cli.matching.ways.scene.frames import Overlay
 
 WINDOW = 11  # cells
 # Of a picture's contrast: fainter structure may be noise, unless both pictures have it.
 _FAINT, _FAINT_IF_ALIKE, _NOTHING = 0.02, 0.007, 0.002
 _CHANCE, _ALIKE, _EXACT = 0.5, 0.8, 0.9  # correlations within a window
-_LEAST_EVIDENCE = 8 * WINDOW**2  # cells
-_LEAST_AGREEMENT = 0.35
-_LEAST_OVERLAP = 0.08
-_MOST_ECHO = 0.85
-_LEAST_SHAPES = 0.4
+_LEAST_EVIDENCE = 8 * WINDOW**2  # cells: a few windows can be alike by chance
+_LEAST_AGREEMENT = 0.35  # of the structure: unrelated photos in one border have less
+_LEAST_OVERLAP = 0.08  # of either picture: a shared logo is smaller
+_MOST_ECHO, _LEAST_SHAPES = 0.85, 0.4  # correlations, beyond which lie repeated patterns and shared watermarks
 _SHAPE_CELLS, _MEDIAN = 80, 7  # along the side of the copy on which shapes are compared, and of its median
-_FEW_SLOPES = 0.02  # of the picture
+_FEW_SLOPES = 0.02  # of the picture: two that are all but blank do not count as alike
+# A chart agrees this well, and of so many groups of colour it fills at least so many.
 _CHART_AGREEMENT, _CHART_GROUPS, _CHART_COLORS = 0.8, 200, 16
 
 
@@ -85,7 +86,7 @@ class Agreement:
         inside = self._inside[::step, ::step]
         slopes = []
         for frame in (self.overlay.source, self.overlay.reference):
-            grey = frame.grey[::step, ::step]
+            grey = frame.luma[::step, ::step]
             slope = np.array(np.gradient(gaussian_filter(median_filter(grey, _MEDIAN), 1))) / contrast(grey[inside])
             slopes.append(slope / np.hypot(np.hypot(*slope), _FAINT))
         first, second = slopes
@@ -108,9 +109,9 @@ class Agreement:
         return float(scores[np.hypot(rows[:, None], columns) > WINDOW / 2].max(initial=0) / max(scores[0, 0], 1e-9))
 
 
-def _detail(frame: Frame, visible: NDArray[np.bool_]) -> Weights:
+def _detail(frame: Preview, visible: NDArray[np.bool_]) -> Weights:
     """The frame's edges and texture, less the finest, in units of its own contrast."""
-    grey, weights = frame.grey, visible.astype(np.float32)
+    grey, weights = frame.luma, visible.astype(np.float32)
     fine, coarse = (
         gaussian_filter(grey * weights, sigma, truncate=2.5)
         / np.maximum(gaussian_filter(weights, sigma, truncate=2.5), 1e-6)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
@@ -9,13 +11,13 @@ from srot_cli.color.levels import Weights
 from srot_cli.color.preview import Preview
 from srot_cli.matching.ways.scene.agreement import Agreement
 from srot_cli.matching.ways.scene.features import Features, equalised, find_features, find_homographies
-from srot_cli.matching.ways.scene.frames import CELLS, NARROWEST, Frame, Overlay, fitting, resized, visible_box
+from srot_cli.matching.ways.scene.frames import CELLS, NARROWEST, Overlay, fitting, resized, visible_box
 from srot_cli.runtime.threads import map_threaded
 
-_MOST_SQUEEZE = 3.0
+_MOST_SQUEEZE = 3.0  # of one axis against the other: more is no view of the same things
 _LEAST_WITH_FLOW = 0.5  # of the structure: flow can bend any face onto any other
 _STEP = 4  # cells, between the places at which the overlap's extent is sought
-_FAR = 1e4
+_FAR = 1e4  # cells: outside any preview
 
 
 class Aligner:
@@ -59,9 +61,8 @@ def _aligned(source: Preview, reference: Preview, matrix: Weights) -> Agreement 
         places = _through(matrix, corner + (_centres(*size) + flow) * extent / size) * (scaled_size / their_size)
         wholly_inside = _sampled((theirs.weights > 0).astype(np.float32), places) > 0.99
         colors = _sampled(theirs.colors, places, cv2.INTER_CUBIC, cv2.BORDER_REPLICATE)
-        return Agreement(
-            Overlay(ours, Frame(colors, _sampled(theirs.weights, places) * wholly_inside), cell_shares, source, box)
-        )
+        warped = replace(ours, colors=colors, weights=_sampled(theirs.weights, places) * wholly_inside)
+        return Agreement(Overlay(ours, warped, cell_shares, source, box))
 
     rigid = overlaid(0.0)
     if rigid.is_exact or not rigid.overlay.weights.any():
@@ -72,7 +73,7 @@ def _aligned(source: Preview, reference: Preview, matrix: Weights) -> Agreement 
 
 def _flow(overlay: Overlay) -> Weights:
     """How many cells away in the reference each of the source's cells is."""
-    ours, theirs = (equalised(Frame(each.colors, overlay.weights)) for each in (overlay.source, overlay.reference))
+    ours, theirs = (equalised(replace(each, weights=overlay.weights)) for each in (overlay.source, overlay.reference))
     return cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM).calc(ours, theirs, None)
 
 

@@ -11,13 +11,12 @@ from scipy.ndimage import minimum_filter
 
 from srot_cli.color.levels import Weights
 from srot_cli.color.preview import Preview
-from srot_cli.matching.ways.scene.frames import Frame, fitting, resized, visible_box
+from srot_cli.matching.ways.scene.frames import fitting, resized, visible_box
 
-_CELLS = 200_000
-_MOST_FEATURES = 2000
+_CELLS, _MOST_FEATURES = 200_000, 2000  # SIFT's time goes with the first, and matching with the second squared
 _FAINTEST = 0.004  # a tenth of SIFT's own limit, which finds nothing in dunes or mist
 _RATIO = 0.8  # Lowe's: the best match must be this much nearer than the second
-_LEAST_MATCHES = 8
+_LEAST_MATCHES = 8  # twice what any homography can fit
 _TOLERANCE = 0.006  # of the reference's length
 # A descriptor is 4 x 4 cells of 8 directions. A mirror reverses its rows, and the sense of the directions.
 _MIRRORED = np.arange(128).reshape(4, 4, 8)[::-1, :, -np.arange(8)].ravel()
@@ -58,9 +57,9 @@ def find_homographies(source: Features, reference: Features) -> list[Weights]:
     return [matrix for matrix, matches in sorted(found, key=lambda each: -each[1]) if matches >= enough]
 
 
-def equalised(frame: Frame) -> NDArray[np.uint8]:
+def equalised(frame: Preview) -> NDArray[np.uint8]:
     """Halfway to even tones, which no exposure or curve would change. Wholly even ones raise a sky's noise."""
-    grey, visible = frame.grey, frame.weights > 0
+    grey, visible = frame.luma, frame.weights > 0
     knots = np.quantile(grey[visible], np.linspace(0.002, 0.998, 17))
     tones = np.r_[0, np.cumsum(np.sqrt(np.diff(knots) + 1e-6))]
     return np.where(visible, np.interp(grey, knots, 255 * tones / tones[-1]), 128).astype(np.uint8)

@@ -11,34 +11,24 @@ from srot_cli.color.levels import Colors, Weights
 from srot_cli.color.preview import Preview
 from srot_cli.runtime.threads import map_threaded
 
-CELLS = 110_000
+CELLS = 110_000  # of an overlay: few enough that grain and a small misalignment average out
 NARROWEST = 32  # cells: in a narrower overlay, chance agrees too often
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
-    colors: Colors  # h x w x 3
-    weights: Weights  # h x w
-
-    @property
-    def grey(self) -> Weights:
-        return self.colors @ np.array([0.3, 0.5, 0.2], np.float32)
-
-
-@dataclass(frozen=True, eq=False)
 class Overlay:
-    """Two frames of one size, which would show the same things in the same cells if the alignment were true."""
+    """Two previews of one size, which would show the same things in the same cells if the alignment were true."""
 
-    source: Frame
-    reference: Frame
+    source: Preview
+    reference: Preview
     #: What one cell is of all that is visible in each picture.
     cell_shares: tuple[float, float]
-    #: The source's preview, and the part of it that the frame shows.
+    #: The source's whole preview, and the part of it that is overlaid.
     preview: Preview
     box: Weights
 
     def averaged(self, colors: Colors) -> Colors:
-        """The source's frame, had its preview held these colours."""
+        """The overlaid source, had its whole preview held these colours."""
         height, width = self.source.weights.shape
         return resized(replace(self.preview, colors=colors), (width, height), self.box).colors
 
@@ -65,11 +55,10 @@ def same_framing(source: Preview, reference: Preview) -> Overlay | None:
     size = fitting(np.minimum(source.weights.shape, reference.weights.shape)[::-1] * (box[2:] - box[:2]), CELLS)
     if min(size) < NARROWEST:
         return None
-    frames, shares = [], []
-    for each in (source, reference):
-        frames.append(resized(each, size, box * np.tile(each.weights.shape[::-1], 2)))
-        shares.append(float(np.prod((box[2:] - box[:2]) / size) / each.weights.mean()))
-    return Overlay(frames[0], frames[1], (shares[0], shares[1]), source, box * np.tile(source.weights.shape[::-1], 2))
+    our_box, their_box = (box * np.tile(each.weights.shape[::-1], 2) for each in (source, reference))
+    cell = np.prod((box[2:] - box[:2]) / size)
+    shares = float(cell / source.weights.mean()), float(cell / reference.weights.mean())
+    return Overlay(resized(source, size, our_box), resized(reference, size, their_box), shares, source, our_box)
 
 
 def visible_box(weights: Weights) -> Weights:
@@ -84,14 +73,15 @@ def fitting(extent: Weights, cells: int) -> tuple[int, int]:
     return int(width), int(height)
 
 
-def resized(preview: Preview, size: tuple[int, int], box: Weights | None = None) -> Frame:
-    def resize(plane: Weights) -> Weights:
-        corners = None if box is None else (box[0], box[1], min(box[2], plane.shape[1]), min(box[3], plane.shape[0]))
-        return np.asarray(
-            Image.fromarray(np.asarray(plane, np.float32)).resize(size, Image.Resampling.BILINEAR, corners)
-        )
+def resized(preview: Preview, size: tuple[int, int], box: Weights | None = None) -> Preview:
+    """What lies in the box, as a picture by itself. Every cell is filtered in, since mere samples would alias."""
+    height, width = preview.weights.shape
+    corners = None if box is None else (box[0], box[1], min(box[2], width), min(box[3], height))
 
-    weights, *sums = map_threaded(
-        resize, [preview.weights, *(preview.colors[..., k] * preview.weights for k in range(3))]
-    )
-    return Frame(np.dstack(sums) / np.maximum(weights, 1e-9)[..., None], weights)
+    def resize(plane: Weights) -> Weights:
+        return np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.BILINEAR, corners))
+
+    planes = preview.weights, *(preview.colors[..., k] * preview.weights for k in range(3))
+    weights, *sums = map_threaded(resize, (np.asarray(plane, np.float32) for plane in planes))
+    columns, rows = ((np.arange(cells) + 0.5) / cells for cells in size)
+    return Preview(np.dstack(sums) / np.maximum(weights, 1e-9)[..., None], weights, rows, columns)

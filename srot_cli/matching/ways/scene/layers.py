@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
+from srot_cli.color.distances import squared_distances
 from srot_cli.color.levels import Colors, Weights
 from srot_cli.color.measured import MeasuredMap, MeasuredPairs, Measurements
 from srot_cli.color.pairs import Pairs
@@ -15,14 +15,14 @@ from srot_cli.matching.palette import Palette
 from srot_cli.matching.survey import Part
 from srot_cli.matching.ways.scene.amounts import REACHES, range_of, relaxed_plan, stiff_fit, tempered
 from srot_cli.matching.ways.scene.backdrop import backdrop_shift
-from srot_cli.matching.ways.scene.measuring import regrouped
+from srot_cli.matching.ways.scene.measuring import TRIAL_GROUPS, regrouped
 from srot_cli.runtime.threads import serial_libraries
 from srot_cli.transport.solution import Solution
 
-_BACKDROP_WEIGHT = 20.0  # against all else
+_BACKDROP_WEIGHT = 20.0  # times its share, so that it outweighs all else
 _UNBLURRED = 4.0  # how much more the solver's plan is believed than the entropic ones before it
 _UNSEEN = 0.1  # of the range in use, from the nearest colour that was measured
-_FITTED_GROUPS, _EXPECTED_GROUPS = 1500, 400
+_FITTED_GROUPS = 1500  # of colours pooled from many pairs: more would take seconds to fit
 _GUIDES = 100  # the whole plan counts as so many independent guesses
 
 
@@ -50,7 +50,8 @@ class OverlapLayer(Layer):
         colors, expected, targets = self.whole.colors, self.source.colors, super().pairs(solution).targets
         unit = _UNSEEN * range_of(colors)
         errors = np.hypot(unit, np.linalg.norm(targets - expected, axis=1)) / np.sqrt(_GUIDES * self.source.shares)
-        unseen = cdist(colors, self.measured.colors[self.measured.errors < unit]).min(axis=1, initial=np.inf) > unit
+        seen = self.measured.colors[self.measured.errors < unit]
+        unseen = (squared_distances(colors, seen) > unit**2).all(axis=1)
         guided = self.measured.joined(Measurements(colors[unseen], targets[unseen], errors[unseen]))
         return MeasuredPairs(colors, expected, self.whole.shares, self.neighbours, measurements=guided)
 
@@ -67,7 +68,7 @@ def apart(source: Part[Palette], reference: Palette) -> Layer:
 
 def overlapping(source: Part[Palette], reference: Palette, measured: Measurements) -> Layer:
     whole, measured = source.counts, regrouped(measured, _FITTED_GROUPS)
-    ours = Palette(MeasuredMap(regrouped(measured, _EXPECTED_GROUPS), supple=False)(whole.colors), tempered(whole))
+    ours = Palette(MeasuredMap(regrouped(measured, TRIAL_GROUPS), supple=False)(whole.colors), tempered(whole))
     theirs = Palette(reference.colors, tempered(reference))
     return OverlapLayer(*_matchable(ours, theirs), source.neighbours, whole=whole, measured=measured)
 

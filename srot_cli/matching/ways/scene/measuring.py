@@ -15,8 +15,8 @@ from srot_cli.color.table import look_up
 from srot_cli.matching.ways.scene.agreement import WINDOW, Agreement, contrast
 from srot_cli.matching.ways.scene.lighting import uneven_light
 
-_GROUPS, _TRIAL_GROUPS = 700, 200
-_ROUNDS = 3
+_GROUPS, TRIAL_GROUPS = 700, 200  # of colours, for the map and for a trial of it: a fit's time goes with their cube
+_ROUNDS = 3  # of fitting a trial map, and weighing the cells by it
 # In units of the contrast: a miss that is as good as none, one that is close, and one that is gross.
 _NO_MISS, _CLOSE, _GROSS_MISS = 0.02, 0.15, 0.3
 _BLUR = 0.3  # cells: how far two cells that are laid over each other may still be apart
@@ -45,7 +45,7 @@ def measure(agreement: Agreement, ours: Encoding, theirs: Encoding) -> tuple[Mea
     possible, proof = overlay.weights[cells] * trust, agreement.alike[cells] * trust
     # Flat areas prove nothing, so they join only as the map that the rest gives comes to explain them.
     weights = possible * proof / (1 + slopes / _GROSS_MISS**2)
-    labels, expected, top = group_similar(colors, _TRIAL_GROUPS), colors, max(overlay.preview.colors.max(), 1)
+    labels, expected, top = group_similar(colors, TRIAL_GROUPS), colors, max(overlay.preview.colors.max(), 1)
     for _ in range(_ROUNDS):
         trial = MeasuredMap(_grouped(labels, colors, targets, expected, weights, scale), supple=False)
         table = trial.table(np.linspace(0, top, 17))

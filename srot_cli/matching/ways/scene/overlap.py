@@ -22,8 +22,8 @@ from srot_cli.runtime.threads import serial_libraries
 if TYPE_CHECKING:
     from srot_cli.matching.ways.scene.align import Aligner
 
-_MOST_TRIES = 48  # pairs of views
-_POOLED_GROUPS = 20_000
+_MOST_TRIES = 48  # pairs of views, each of which may take half a second
+_POOLED_GROUPS = 20_000  # of colours: about a megabyte, however many pairs there are
 _CLEARLY = 0.15  # more of the structure must be alike, for another framing to win over the same
 
 
