@@ -19,6 +19,7 @@ ImageLike: TypeAlias = "FileName | bytes | BinaryIO | Image | NDArray[Any]"
 Remap = Literal["smooth", "palette"]
 Role = Literal["source", "reference"]
 Kind = Literal["video", "raw", "exr"]
+Codec = Literal["h264", "hevc", "vp9", "av1", "prores", "dnxhr", "ffv1"]
 
 MAX_COLORS = 8192
 #: The ways of matching, and what the help says of each. Its code is the module of that name in `matching/ways/`.
@@ -141,6 +142,7 @@ class LookSettings:
 class FileSettings:
     format: str | None = None
     quality: int | None = None
+    codec: str | None = None
     output_space: str | None = None
     lut_output: str | None = None
     strip_metadata: bool = False
@@ -152,6 +154,8 @@ class FileSettings:
         require_number("max_pixels", self.max_pixels, 1)
         if self.quality is not None:
             require_number("quality", self.quality, 1, 100, whole=True)
+        if self.codec is not None:
+            require_choice("codec", self.codec, Codec)
         if self.lut_size is not None:
             require_number("lut_size", self.lut_size, 2, 129, whole=True)
 

@@ -24,6 +24,7 @@ class _Controls(TypedDict, total=False):
 class _Output(TypedDict, total=False):
     format: str | None
     quality: int | None
+    codec: str | None
     output_space: str | None
     strip_metadata: bool
 

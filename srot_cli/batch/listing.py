@@ -12,7 +12,7 @@ from srot_cli.batch.walking import Found, find_files
 from srot_cli.errors import FileError, UsageError
 from srot_cli.files.images.formats import BY_EXTENSION, RAW_EXTENSIONS, chosen_extension, extension_of
 from srot_cli.files.safety import identity
-from srot_cli.files.video.formats import VIDEO_EXTENSIONS
+from srot_cli.files.video.formats import VIDEO_EXTENSIONS, batch_extension
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import BatchSettings, FileSettings
 
@@ -86,8 +86,12 @@ class ReferenceFolder:
 
 
 def _output_name(name: str, settings: FileSettings) -> str:
-    """The source's own name, unless another format is asked for or its own would be a poor one. A clip keeps it."""
+    """The source's own name, unless another format is asked for or its own would be a poor one."""
     extension, own = chosen_extension(settings), extension_of(name)
-    if own in VIDEO_EXTENSIONS or (extension is None and own in BY_EXTENSION and own not in _STAND_INS):
+    if own in VIDEO_EXTENSIONS:
+        extension = batch_extension(own, settings)
+        if extension == own:
+            return name
+    elif extension is None and own in BY_EXTENSION and own not in _STAND_INS:
         return name
     return f"{os.path.splitext(name)[0]}.{extension or _STAND_INS.get(own, 'png')}"

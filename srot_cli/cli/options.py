@@ -107,6 +107,7 @@ FILES = _group(
     quality=_Shared(
         int, "N", "1 to 100, for JPEG, WebP, AVIF, HEIC and video.", default="95; 90 for AVIF and video; 70 for HEIC"
     ),
+    codec=_Shared(str, "NAME", "For a clip: h264, hevc, vp9, av1, prores, dnxhr or ffv1.", default="the source's"),
     output_space=_Shared(str, "NAME", "The colour space to write, such as rec709 for SDR.", default="the source's"),
     strip_metadata=_Shared(bool, "", "Drop EXIF, XMP, IPTC and DPI. The colour profile stays."),
     max_pixels=_Shared(float, "N", "Refuse larger images."),

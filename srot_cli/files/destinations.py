@@ -13,7 +13,7 @@ from srot_cli.files.images.formats import Format, check_quality_applies, output_
 from srot_cli.files.images.spaces import is_named, linear_light
 from srot_cli.files.luts.formats import export_size
 from srot_cli.files.safety import check_outputs, check_writable
-from srot_cli.files.video.formats import chosen_container, is_clip, output_container
+from srot_cli.files.video.formats import check_codec, chosen_container, is_clip, output_container
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import FileName, FileSettings
 
@@ -35,6 +35,7 @@ def check_names(outputs: Sequence[FileName], inputs: Iterable[object], settings:
         output_format(picture, settings)
     if len(pictures) == len(outputs):  # a quality applies to any clip
         check_quality_applies(pictures, settings)
+    check_codec(outputs, settings)
     check_outputs([*outputs, settings.lut], inputs)
     if settings.lut is not None:
         export_size(settings.lut, settings.lut_size)

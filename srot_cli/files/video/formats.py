@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import TypeGuard
@@ -23,15 +24,23 @@ class Container:
         return self.muxer in ("matroska", "webm")
 
 
+CODEC_NAMES = {
+    **{"h264": "H.264", "hevc": "HEVC", "vp9": "VP9", "av1": "AV1"},
+    **{"prores": "ProRes", "dnxhr": "DNxHR", "ffv1": "FFV1"},
+}
+#: The codecs that are made for further work, and not for viewing.
+INTERMEDIATE = "prores", "dnxhr", "ffv1"
 _MP4 = Container("MP4", "mp4", ("h264", "hevc", "vp9", "av1"))
 CONTAINERS = {
     "mp4": _MP4,
     "m4v": _MP4,
-    "mov": Container("MOV", "mov", ("h264", "hevc", "prores")),
-    "mkv": Container("MKV", "matroska", ("h264", "hevc", "vp9", "av1", "prores")),
+    "mov": Container("MOV", "mov", ("h264", "hevc", *INTERMEDIATE)),
+    "mkv": Container("MKV", "matroska", ("h264", "hevc", "vp9", "av1", *INTERMEDIATE)),
     "webm": Container("WebM", "webm", ("vp9", "av1")),
 }
-VIDEO_EXTENSIONS = frozenset(CONTAINERS)
+#: What a batch writes for the kinds that are only read.
+_STAND_INS = {"mts": "mp4", "m2ts": "mp4", "ts": "mp4", "avi": "mov", "mxf": "mov"}
+VIDEO_EXTENSIONS = frozenset({*CONTAINERS, *_STAND_INS})
 CHOICES = "MP4, MOV, MKV or WebM"
 
 
@@ -54,3 +63,21 @@ def output_container(output: FileName, settings: FileSettings) -> Container | No
     if by_option and extension_of(output) and by_name != by_option:
         raise OptionError("format", f"{settings.format} contradicts the name {output}")
     return by_name or by_option
+
+
+def batch_extension(own: str, settings: FileSettings) -> str:
+    """A clip's own, unless srot does not write that kind, or the codec that is asked for does not go in it."""
+    choices = _STAND_INS.get(own, own), "mp4", "mov"
+    return next(each for each in choices if settings.codec in (None, *CONTAINERS[each].codecs))
+
+
+def check_codec(outputs: Sequence[FileName], settings: FileSettings) -> None:
+    if settings.codec is None:
+        return
+    clips = {output: container for output in outputs if (container := output_container(output, settings))}
+    if not clips:
+        raise OptionError("codec", "applies only when a clip is written")
+    for output, container in clips.items():
+        if settings.codec not in container.codecs:
+            holds = ", ".join(container.codecs)
+            raise OptionError("codec", f"{settings.codec} does not go in {output}: {container.name} holds {holds}")

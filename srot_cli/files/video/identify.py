@@ -10,73 +10,74 @@ import os
 from typing import BinaryIO
 
 from srot_cli.files.images.picture import UnreadableError
-from srot_cli.files.video.formats import CHOICES
+from srot_cli.files.video import matroska
+from srot_cli.files.video.iso.boxes import spans
 
-_MATROSKA = b"\x1a\x45\xdf\xa3"
 _FIRST_BOXES = b"ftyp", b"moov", b"mdat", b"free", b"skip", b"wide", b"pnot"
-_NEEDED_BOXES = b"moov", b"moof", b"mdat"
-# Matroska's elements: the segment and the cluster, and all else that may stand beside or in them.
-_SEGMENT, _CLUSTER = "18538067", "1f43b675"
-_OTHER_ELEMENTS = {
-    *("1a45dfa3", "114d9b74", "1549a966", "1654ae6b", "1c53bb6b", "1941a469", "1043a770", "1254c367"),
-    *("e7", "5854", "a7", "ab", "a3", "a0", "af", "ec", "bf"),
-}
+_NEEDED_BOXES = "moov", "moof", "mdat"
+_MXF_HEADER = bytes.fromhex("060e2b34 02050101 0d010201 0102")
+#: A transport stream's packets, by length: where in each its sync byte stands. Camcorders put a time before it.
+_TS_PACKETS = {188: 0, 192: 4}
+_HEAD = 1024  # bytes: five such packets
 
 
 def demuxer_for(file: BinaryIO) -> str:
-    head = file.read(8)
-    file.seek(0)
-    if head.startswith(_MATROSKA):
+    head = _head(file)
+    if head.startswith(matroska.SIGNATURE):
         return "matroska"
-    if head[4:] in _FIRST_BOXES:
+    if head[4:8] in _FIRST_BOXES:
         return "mov"
-    raise UnreadableError(f"is not a clip that srot reads ({CHOICES})" if head else "is empty")
+    if head.startswith(b"RIFF") and head[8:12] == b"AVI ":
+        return "avi"
+    if head.startswith(_MXF_HEADER):
+        return "mxf"
+    if _packet_length(head):
+        return "mpegts"
+    kinds = "MP4, MOV, MKV, WebM, MTS, TS, AVI or MXF"
+    raise UnreadableError(f"is not a clip that srot reads ({kinds})" if head else "is empty")
 
 
 def check_whole(file: BinaryIO) -> None:
     size = os.fstat(file.fileno()).st_size
-    end = _elements_end(file, size) if demuxer_for(file) == "matroska" else _boxes_end(file, size)
-    if end > size:
+    ends = {"matroska": matroska.end_of, "mov": _boxes_end, "avi": _riff_end, "mxf": _mxf_end, "mpegts": _packets_end}
+    if (end := ends[demuxer_for(file)](file, size)) > size:
         raise UnreadableError(f"is cut short: it has {size} of at least {end} bytes")
+
+
+def _head(file: BinaryIO) -> bytes:
+    file.seek(0)
+    head = file.read(_HEAD)
+    file.seek(0)
+    return head
+
+
+def _packet_length(head: bytes) -> int:
+    return next((length for length, at in _TS_PACKETS.items() if head[at::length].startswith(b"GGG")), 0)
+
+
+def _packets_end(file: BinaryIO, size: int) -> int:
+    return size + -size % _packet_length(_head(file))
 
 
 def _boxes_end(file: BinaryIO, size: int) -> int:
     """Where the last box that matters claims to end. Some cameras put other things after it."""
-    position = end = 0
-    while position + 8 <= size:
-        file.seek(position)
-        header = file.read(16)
-        length = int.from_bytes(header[:4])
-        if length == 1:
-            length = int.from_bytes(header[8:])
-        if length < 8:  # 0 means "to the end of the file"
+    return max((span.end for span in spans(file, size) if span.kind in _NEEDED_BOXES), default=0)
+
+
+def _riff_end(file: BinaryIO, size: int) -> int:
+    """A long AVI is a row of RIFF chunks. One that was written to a pipe has all ones for its length."""
+    end = 0
+    while end < size:
+        file.seek(end + end % 2)
+        header = file.read(8)
+        if header[:4] != b"RIFF" or header[4:] == b"\xff" * 4:
             break
-        position += length
-        if header[4:8] in _NEEDED_BOXES:
-            end = position
+        end += end % 2 + 8 + int.from_bytes(header[4:], "little")
     return end
 
 
-def _elements_end(file: BinaryIO, size: int) -> int:
-    """Where the segment claims to end or, as a live recording does not say, where its last element does."""
-    position, end = 0, size
-    while position < end <= size:
-        file.seek(position)
-        header = file.read(12).ljust(12, b"\x80")
-        name = _number_at(header)
-        field = _number_at(header[len(name) :])
-        if name.hex() not in (_SEGMENT, _CLUSTER, *_OTHER_ELEMENTS) or field[0] == 0:
-            raise UnreadableError(f"is damaged or cut short (at byte {position})")
-        unknown = (1 << 7 * len(field)) - 1
-        length = int.from_bytes(field) & unknown
-        position += len(name) + len(field)
-        if name.hex() in _OTHER_ELEMENTS:
-            position += length
-        elif name.hex() == _SEGMENT and length != unknown:
-            end = position + length
-    return max(position, end)
-
-
-def _number_at(data: bytes) -> bytes:
-    """Its leading zero bits tell how many more bytes it has."""
-    return data[: min(9 - data[0].bit_length(), 8)]
+def _mxf_end(file: BinaryIO, size: int) -> int:
+    """The header says where the footer begins, unless the file was never closed: SMPTE ST 377-1."""
+    pack = _head(file)[16:].ljust(1)
+    fields = pack[1 + (pack[0] - 0x80 if pack[0] > 0x80 else 0) :]
+    return int.from_bytes(fields[24:32]) + 1

@@ -17,24 +17,29 @@ from av.container import InputContainer
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.levels import Pixels
 from srot_cli.errors import FileError
+from srot_cli.files.images.code_points import UNSPECIFIED
 from srot_cli.files.images.picture import Picture, UnreadableError
+from srot_cli.files.images.profiles import hdr_in_profile, is_usable, is_working_space
 from srot_cli.files.video.coding import Coding
 from srot_cli.files.video.decoding import (
+    MOST_PIXELS,
     contents,
     end_of,
     frames_of,
+    is_indexed,
     keyframe_before,
     main_stream,
-    open_container,
+    open_source,
     reason,
     time_of,
 )
-from srot_cli.files.video.identify import check_whole, demuxer_for
+from srot_cli.files.video.identify import check_whole
+from srot_cli.files.video.iso.movie import Movie
+from srot_cli.files.video.notes import Notes
 from srot_cli.files.video.planes import Planes
 from srot_cli.settings import FileName
 
-# FFmpeg gets an open file and no protocol, so it can open nothing that the file refers to.
-_NO_OTHER_FILES = {"protocol_whitelist": "none"}
+_NO_BASE_LAYER = "is Dolby Vision profile 5, which has no base layer to grade; export it as HDR10 or HLG first"
 
 
 class Clip:
@@ -48,30 +53,40 @@ class Clip:
                 raise UnreadableError("is not a plain file; a clip is read more than once")
             with open(name, "rb") as file:
                 check_whole(file)
+                with open_source(file, headers_only=True) as container:
+                    _check_size(stream := main_stream(container), max_pixels)
+                    track = Movie(file).tracks.get(stream.id) if "mov" in container.format.name else None
+            if (dolby := track.dolby_profile if track else None) == 5:
+                raise UnreadableError(_NO_BASE_LAYER)
         with self.opened() as (container, stream), self._explained():
-            width, height = stream.codec_context.width, stream.codec_context.height
-            if width * height > max_pixels:
-                size, limit = f"{width} x {height}", f"{max_pixels / 1e6:g} megapixels"
-                raise UnreadableError(f"is {size}, over the limit of {limit}; raise it with --max-pixels")
+            _check_size(stream, max_pixels)
             first = next(frames_of(container, stream), None)
             if first is None:
                 raise UnreadableError("has no frames")
+            self.notes = Notes.of(first, is_dolby=dolby is not None)
+            if self.notes.is_dolby and first.color_trc == UNSPECIFIED:
+                raise UnreadableError(_NO_BASE_LAYER)
             self.coding, self.interlaced = Coding.of(first), first.interlaced_frame
-            self.encoding = stated or self.coding.encoding
-            turn = first.side_data.get("DISPLAYMATRIX")
-            #: How a player turns or mirrors the frames: 3 x 3, by rows.
-            self.display_matrix: list[int] | None = turn and np.frombuffer(turn, np.int32).tolist()
+            self.encoding, self.is_retagged = stated or self._own_encoding(), stated is not None
+            #: As `--codec` would name it.
+            self.codec = stream.codec_context.codec.canonical_name.replace("dnxhd", "dnxhr")
             self._start = time_of(first)
             self._length = stream.duration or end_of(container, stream) - self._start
             rate = stream.average_rate or stream.guessed_rate or 0
             self.frame_estimate = stream.frames or round(self._length * (stream.time_base or 0) * rate)
 
+    def _own_encoding(self) -> Encoding:
+        """A profile counts for more than the tags, unless they say HDR."""
+        profile, tagged = self.notes.profile, self.coding.encoding
+        if not profile or tagged.is_hdr or not is_usable(profile, "rgb") or not is_working_space(profile):
+            return tagged
+        return hdr_in_profile(profile) or Encoding.of(profile)
+
     @contextlib.contextmanager
     def opened(self) -> Iterator[tuple[InputContainer, VideoStream]]:
         with contextlib.ExitStack() as stack:
             with self._explained():
-                file = stack.enter_context(open(self.name, "rb"))
-                container = stack.enter_context(open_container(file, "r", demuxer_for(file), _NO_OTHER_FILES))
+                container = stack.enter_context(open_source(stack.enter_context(open(self.name, "rb"))))
                 stream = main_stream(container)
             yield container, stream
 
@@ -92,8 +107,8 @@ class Clip:
             frames = frames_of(container, stream)
             frame, shown = next(frames), None
             for time in times:
-                if time_of(frame) < time and keyframe_before(time, *scout) > time_of(frame):
-                    container.seek(time, stream=stream)
+                if time_of(frame) < time and (key := keyframe_before(time, *scout)) > time_of(frame):
+                    container.seek(time if is_indexed(container) else key, stream=stream)
                     frames = frames_of(container, stream)
                 for _ in range(patience):
                     if time_of(frame) >= time or not (later := next(frames, None)):
@@ -107,8 +122,8 @@ class Clip:
 
     def picture(self, pixels: Pixels) -> Picture:
         """Turned as a player shows it."""
-        if self.display_matrix:
-            (a, b, _), (c, d, _) = self.display_matrix[:3], self.display_matrix[3:6]
+        if turn := self.notes.display_matrix:
+            (a, b, _), (c, d, _) = turn[:3], turn[3:6]
             if abs(b) > abs(a):
                 pixels, a, d = pixels.swapaxes(0, 1), c, b
             pixels = pixels[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1]
@@ -122,3 +137,12 @@ class Clip:
             if isinstance(error, av.FFmpegError) and not isinstance(error, MemoryError):
                 raise FileError(self.name, f"is damaged or cut short ({reason(error)})") from error
             raise FileError(self.name, error) from error
+
+
+def _check_size(stream: VideoStream, max_pixels: float) -> None:
+    width, height = stream.codec_context.width, stream.codec_context.height
+    if width * height > MOST_PIXELS:
+        raise UnreadableError(f"is {width} x {height}, over the limit for a clip: the pixels of 8192 x 8192")
+    if width * height > max_pixels:
+        limit = f"{max_pixels / 1e6:g} megapixels"
+        raise UnreadableError(f"is {width} x {height}, over the limit of {limit}; raise it with --max-pixels")

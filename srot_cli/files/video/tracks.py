@@ -1,83 +1,142 @@
-"""All that is copied as it is: sound, subtitles, chapters, timecode and tags."""
+"""The fate of each track beside the video: FFmpeg copies it, it is moved box by box, or a warning names it."""
 
 from __future__ import annotations
 
 import io
-import re
+import mimetypes
+from dataclasses import dataclass, field
+from typing import Any
 
 import av
-from av import VideoStream
+from av import AudioStream, Packet, VideoStream
 from av.container import InputContainer, OutputContainer
 from av.stream import Disposition, Stream
 
 from srot_cli.files.video.decoding import open_container
-from srot_cli.files.video.formats import Container
+from srot_cli.files.video.iso.harmless import strip_sound
+from srot_cli.files.video.iso.movie import Movie, Track
+from srot_cli.files.video.target import Target
 from srot_cli.runtime.progress import Warn
 
-# Tags that tell how the old file was made.
-_OUTDATED = (
-    r"encoder|\w+_brands?|minor_version|vendor_id|alpha_mode|(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?"
-)
-# Tags that a player needs, which are kept even without the metadata.
-_NEEDED = r"language|timecode|filename|mimetype"
-_KINDS = {"audio": "sound", "subtitle": "subtitles", "video": "cover", "attachment": "attachment"}
+_KINDS = {"audio": "sound", "subtitle": "subtitles", "video": "video", "attachment": "attachment"}
+#: Tracks that index the old frames' bytes: hints for streaming, and what GoPro mends a broken file with.
+_OUTDATED = "rtp ", "fdsc"
+#: Plain samples, with a header in each packet that only a disc's stream may have.
+_FRAMED_PCM = "pcm_bluray", "pcm_dvd"
 
 
-def add_tracks(
-    source: InputContainer, video: VideoStream, output: OutputContainer, container: Container, warn: Warn
-) -> dict[int, Stream]:
-    """A copy of each other track that the container can hold, by its index in the source."""
-    copies = {}
-    for track in source.streams:
-        if track is video or _is_rebuilt(track, source):
+@dataclass(frozen=True)
+class Tracks:
+    muxed: list[Stream] = field(default_factory=list)
+    whole: list[Track] = field(default_factory=list)
+    #: Covers, which Matroska holds as files.
+    attached: list[Stream] = field(default_factory=list)
+
+
+def sort_tracks(source: InputContainer, video: VideoStream, movie: Movie | None, target: Target, warn: Warn) -> Tracks:
+    tracks, container = Tracks(), target.container
+    for stream in source.streams:
+        old = movie.tracks.get(stream.id) if movie else None
+        if stream is video or _is_chapters(stream, source) or (old and old.entry.kind in _OUTDATED):
             continue
-        if track.type == "video" and not track.disposition & Disposition.attached_pic:
-            warn(f"track {track.index} is left out: only one video track is graded")
-        elif _holds(container, track):
-            copies[track.index] = _add_copy(output, track)
+        is_timecode = stream.type == "data" and "timecode" in stream.metadata
+        left_out = f"track {stream.index} ({_description(stream, old)}) is left out"
+        if target.strip and stream.type != "audio":
+            if not is_timecode:
+                warn(f"{left_out}: --strip-metadata keeps only picture and sound")
+        elif is_cover(stream):
+            if container.muxer == "matroska":
+                tracks.attached.append(stream)
+            elif movie and not container.is_matroska:
+                pass  # it is in the user data
+            elif container.muxer == "mp4" and _holds(target, stream):
+                tracks.muxed.append(stream)
+            else:
+                warn(f"{left_out}: {container.name} cannot hold it")
+        elif stream.type == "video":
+            warn(f"track {stream.index} is left out: only one video track is graded")
+        elif movie and old and _moves_whole(stream, old, movie, target):
+            tracks.whole.append(old)
+            if target.strip:
+                strip_sound(old)
+        elif _holds(target, stream):
+            tracks.muxed.append(stream)
+        elif not is_timecode:  # which the muxer makes anew from a tag
+            is_known = stream.codec_context or container.is_matroska
+            warn(f"{left_out}: {container.name} cannot hold it" if is_known else f"{left_out}: srot cannot copy it")
+    return tracks
+
+
+def is_cover(stream: Stream) -> bool:
+    return bool(stream.disposition & Disposition.attached_pic and not stream.disposition & Disposition.timed_thumbnails)
+
+
+def attach(cover: Stream, data: bytes, output: OutputContainer) -> None:
+    kind = cover.metadata.get("mimetype") or f"image/{str(cover.name).replace('mjpeg', 'jpeg')}"
+    name = cover.metadata.get("filename") or f"cover{mimetypes.guess_extension(kind) or ''}"
+    output.add_attachment(name.encode(errors="replace").decode(), kind.encode(errors="replace").decode(), data)
+
+
+class Copy:
+    """A track of the output that takes the packets of one of the source."""
+
+    def __init__(self, stream: Stream, output: OutputContainer) -> None:
+        self._output = output
+        self._last: int | None = None
+        self.stream: Any
+        self._is_unpacked = isinstance(stream, AudioStream) and stream.name in _FRAMED_PCM
+        if isinstance(stream, AudioStream) and self._is_unpacked:
+            codec = "pcm_s16le" if stream.format.bits <= 16 else "pcm_s24le"
+            self.stream = output.add_stream(codec, stream.rate, layout=stream.layout)
         else:
-            codec = track.codec_context.codec.canonical_name if track.codec_context else track.name
-            what = ", ".join(filter(None, (_KINDS.get(track.type, "data"), codec)))
-            warn(f"track {track.index} ({what}) is left out: {container.name} cannot hold it")
-    return copies
+            self.stream = output.add_stream_from_template(stream, opaque=True)
+        self.stream.disposition = stream.disposition
+
+    def write(self, packet: Packet[Any]) -> None:
+        if packet.dts is not None:
+            # After a cut, FFmpeg goes back some packets to prepare the decoder, and no container has room for them.
+            if self._last is not None and packet.dts < self._last + packet.is_discard:
+                return
+            self._last = packet.dts
+        if self._is_unpacked:
+            self._output.mux([new for frame in packet.decode() for new in self.stream.encode(frame)])
+        elif packet.size:
+            packet.stream = self.stream
+            self._output.mux(packet)
 
 
-def copy_labels(source: InputContainer, output: OutputContainer, copies: dict[int, Stream], *, strip: bool) -> None:
-    def kept(tags: dict[str, str]) -> dict[str, str]:
-        names = (name for name in tags if not re.fullmatch(_OUTDATED, name, re.IGNORECASE))
-        return {name: tags[name] for name in names if not strip or re.fullmatch(_NEEDED, name, re.IGNORECASE)}
-
-    for index, copy in copies.items():
-        copy.metadata.update(kept(source.streams[index].metadata))
-        copy.disposition = source.streams[index].disposition
-    output.metadata.update(kept(source.metadata))
-    # MOV has it in a track, and Matroska in a tag. Each muxer makes its own kind from this tag.
-    tags = (tag for holder in (*source.streams, source) for tag in holder.metadata.items())
-    if timecode := next((value for name, value in tags if name.lower() == "timecode"), None):
-        output.metadata["timecode"] = timecode
-    output.set_chapters(source.chapters())
+def _is_chapters(stream: Stream, source: InputContainer) -> bool:
+    """Whether it is MOV's track for them, which the muxer writes anew."""
+    chapters = len(source.chapters())
+    return stream.type == "data" and stream.name == "bin_data" and chapters > 0 and stream.frames <= chapters + 1
 
 
-def _is_rebuilt(track: Stream, source: InputContainer) -> bool:
-    """Whether it is MOV's track for the timecode or the chapters, which the muxer writes anew."""
-    is_chapters = track.name == "bin_data" and bool(source.chapters()) and track.frames <= len(source.chapters()) + 1
-    return track.type == "data" and ("timecode" in track.metadata or is_chapters)
+def _description(stream: Stream, old: Track | None) -> str:
+    kind = "cover" if is_cover(stream) else _KINDS.get(stream.type, "data")
+    if stream.codec_context:
+        return f"{kind}, {stream.codec_context.codec.canonical_name}"
+    name = old.entry.kind if old else getattr(stream, "name", None)
+    return f"{kind}, {name}" if name and name.isprintable() else kind
 
 
-def _holds(container: Container, track: Stream) -> bool:
-    """Only writing a header tells for sure."""
-    if track.type == "video" and container.muxer != "mp4":
-        return False  # MOV would drop a cover without a word, and Matroska make a video track of it
+def _moves_whole(stream: Stream, old: Track, movie: Movie, target: Target) -> bool:
+    """Sound is better left to FFmpeg, which lays it between the frames. MOV and MP4 describe it differently."""
+    if target.container.is_matroska or not movie.has_whole(old):
+        return False
+    if stream.type == "data":
+        return True
+    is_alike = movie.is_quicktime == (target.container.muxer == "mov")
+    return is_alike and (stream.type != "audio" or old.is_cut or not _holds(target, stream))
+
+
+def _holds(target: Target, stream: Stream) -> bool:
+    """Only writing a header tells for sure. Of a track that it does not know, FFmpeg writes a false description."""
+    if not stream.codec_context and stream.type != "attachment":
+        return False
     try:
-        with open_container(io.BytesIO(), "w", container.muxer) as trial:
-            _add_copy(trial, track)
+        with open_container(io.BytesIO(), "w", target.container.muxer) as trial:
+            Copy(stream, trial)
             trial.start_encoding()
     except (ValueError, av.FFmpegError):
         return False
-    return True
-
-
-def _add_copy(output: OutputContainer, track: Stream) -> Stream:
-    copy = output.add_stream_from_template(track, opaque=True)
-    copy.disposition = track.disposition
-    return copy
+    return target.container.muxer == "matroska" or stream.type != "attachment"

@@ -39,6 +39,11 @@ def describe(name):
     return ffmpeg(f"-i {name} -t 0 -f null -").stderr.decode(errors="replace").split("Stream mapping")[0]
 
 
+def frame_notes(name):
+    """With what the decoder and the container say of the frames."""
+    return ffmpeg(f"-i {name} -vf showinfo -f null -").stderr.decode(errors="replace")
+
+
 def raw(name, options=""):
     return ffmpeg(f"-i {name} -map 0:v:0 -fps_mode passthrough {options} -f rawvideo -").stdout
 

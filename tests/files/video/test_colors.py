@@ -9,7 +9,7 @@ from srot_cli.files.video.read import Clip
 from srot_cli.painting.bars import Bars
 from srot_cli.painting.frames import paint_frame
 from tests.files.video.clips import H264, HEVC, PRORES, VP9, cube, describe, faded, ffmpeg, frames_of, make, pan, raw
-from tests.support import difference, error_from, srot
+from tests.support import difference, srot
 
 
 def first_frame(lut, clip, **options):
@@ -105,13 +105,6 @@ def test_transparency_is_kept_or_its_loss_is_told():
     assert "Warning" not in srot("apply", "faded.cube", "in.mov", "-o", "out.mov").stderr
     assert raw("out.mov", "-pix_fmt rgba")[3::4] == frames[..., 3].tobytes()
     assert "transparency" in srot("apply", "faded.cube", "in.mov", "-o", "out.mp4").stderr
-
-
-@pytest.mark.parametrize(("curve", "name"), [("smpte2084", "PQ"), ("arib-std-b67", "HLG")])
-def test_hdr_is_refused_by_name(curve, name):
-    make("hdr.mp4", options=f"{H264} -vf format=yuv420p10le,setparams=color_trc={curve}")
-    assert f"hdr.mp4: is HDR ({name})" in error_from("apply", "same.cube", "hdr.mp4", "-o", "out.mp4", code=1)
-    assert name in error_from("transfer", "src.png", "hdr.mp4", "-o", "out.png", code=1)
 
 
 def test_controls_and_curves_act_as_on_a_still():

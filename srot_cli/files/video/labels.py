@@ -1,0 +1,77 @@
+"""Tags and chapters, as FFmpeg reads and writes them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+
+from av.container import InputContainer, OutputContainer
+from av.stream import Stream
+
+from srot_cli.files.video.decoding import open_source
+
+# Tags that tell how the old file was made.
+_OUTDATED = (
+    r"encoder|software|\w+_brands?|minor_version|vendor_id|alpha_mode|\w*(uid|umid|_ul)"
+    r"|(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?"
+)
+#: What --strip-metadata keeps, if it has this form.
+_HARMLESS = {"language": r"[a-z]{2,3}(-\w{2,4})?", "timecode": r"\d+:\d+:\d+[:;.]\d+", "stereo_mode": r"[a-z_]+"}
+# Tags that a container has in another form, or beside another that says the same.
+_IMPLIED = r"language|handler_name|creation_time|filename|mimetype|location-\w+"
+
+
+class Labels:
+    def __init__(self, source: InputContainer, *, strip: bool, in_boxes: bool, has_timecode_track: bool) -> None:
+        """`in_boxes` if the tags are carried in the source's own boxes."""
+        self._source, self._strip, self._in_boxes = source, strip, in_boxes
+        self._has_timecode_track = has_timecode_track
+        self._written: set[str] = set()
+
+    @property
+    def are_named(self) -> bool:
+        """Whether they have names such as com.apple.quicktime.make, which only Apple's newer scheme holds."""
+        return not self._in_boxes and any("." in name for name in self._kept(self._source.metadata))
+
+    def copy(self, output: OutputContainer, copies: Mapping[int, Stream]) -> None:
+        """`copies` are by their index in the source, and the first is the video."""
+        source = self._source
+        for index, copy in copies.items():
+            copy.metadata.update(self._kept(source.streams[index].metadata))
+            copy.disposition = source.streams[index].disposition
+        tags = self._kept(source.metadata)
+        output.metadata.update({name: tags[name] for name in tags if not self._in_boxes or name == "creation_time"})
+        if not self._has_timecode_track:
+            # MOV has them in a track, and Matroska in tags. Each muxer makes its own kind from these tags.
+            output.metadata.update(self._anywhere("timecode"))
+            next(iter(copies.values())).metadata.update(self._anywhere("reel_name"))
+        chapters = source.chapters()
+        for number, chapter in enumerate(chapters if self._strip else (), 1):
+            chapter["metadata"] = {"title": f"Chapter {number}"}
+        output.set_chapters(chapters)
+        self._written = _names([output, *copies.values()])
+
+    def missing_from(self, path: str) -> list[str]:
+        """A muxer passes over the tags that it has no place for."""
+        with open(path, "rb") as file, open_source(file, headers_only=True) as written:
+            missing = self._written - _names([written, *written.streams])
+        return sorted(name for name in missing if not re.fullmatch(_IMPLIED, name))
+
+    def _kept(self, tags: Mapping[str, str]) -> dict[str, str]:
+        """Less the timecode, which is given once for the whole file."""
+        return {name: value for name, value in tags.items() if self._keeps(name, value) and name.lower() != "timecode"}
+
+    def _anywhere(self, wanted: str) -> dict[str, str]:
+        tags = (tag for holder in (*self._source.streams, self._source) for tag in holder.metadata.items())
+        return next(
+            ({wanted: value} for name, value in tags if name.lower() == wanted and self._keeps(name, value)), {}
+        )
+
+    def _keeps(self, name: str, value: str) -> bool:
+        if self._strip:
+            return name.lower() in _HARMLESS and bool(re.fullmatch(_HARMLESS[name.lower()], value))
+        return not re.fullmatch(_OUTDATED, name, re.IGNORECASE)
+
+
+def _names(holders: Iterable[InputContainer | OutputContainer | Stream]) -> set[str]:
+    return {name.lower().replace(" ", "_") for holder in holders for name in holder.metadata}

@@ -1,0 +1,62 @@
+"""What FFmpeg does not tell of a Matroska file: whether it is whole, and whether its picture is cropped."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from srot_cli.files.images.picture import UnreadableError
+
+SIGNATURE = b"\x1a\x45\xdf\xa3"
+# The segment and the cluster, and all else that may stand beside or in them.
+_SEGMENT, _CLUSTER = "18538067", "1f43b675"
+_OTHER_ELEMENTS = {
+    *("1a45dfa3", "114d9b74", "1549a966", "1654ae6b", "1c53bb6b", "1941a469", "1043a770", "1254c367"),
+    *("e7", "5854", "a7", "ab", "a3", "a0", "af", "ec", "bf"),
+}
+_WAY_TO_VIDEO = _SEGMENT, "1654ae6b", "ae", "e0"
+_CROPS = "54aa", "54bb", "54cc", "54dd"
+
+
+def end_of(file: BinaryIO, size: int) -> int:
+    """Where the segment claims to end or, as a live recording does not say, where its last element does."""
+    reached, end = 0, size
+    for name, start, length in _elements(file, size, (_SEGMENT, _CLUSTER)):
+        if name not in (_SEGMENT, _CLUSTER, *_OTHER_ELEMENTS) or (length is None and name in _OTHER_ELEMENTS):
+            raise UnreadableError(f"is damaged or cut short (at byte {reached})")
+        reached = start + (length or 0) * (name in _OTHER_ELEMENTS)
+        if name == _SEGMENT and length is not None:
+            end = start + length
+        if not reached < end <= size:
+            break
+    return max(reached, end)
+
+
+def is_cropped(file: BinaryIO, size: int) -> bool:
+    for name, start, length in _elements(file, size, _WAY_TO_VIDEO):
+        if name == _CLUSTER:
+            break
+        file.seek(start)
+        if name in _CROPS and any(file.read(min(length or 0, 8))):
+            return True
+    return False
+
+
+def _elements(file: BinaryIO, size: int, entered: tuple[str, ...]) -> Iterator[tuple[str, int, int | None]]:
+    """The name of each, where its content starts, and its length if that is known."""
+    position = 0
+    while position < size:
+        file.seek(position)
+        header = file.read(12).ljust(12, b"\x80")
+        name = _number_at(header)
+        field = _number_at(header[len(name) :])
+        unknown = (1 << 7 * len(field)) - 1
+        length = int.from_bytes(field) & unknown
+        position += len(name) + len(field)
+        yield name.hex() if field[0] else "", position, None if length == unknown else length
+        position += length * (name.hex() not in entered)
+
+
+def _number_at(data: bytes) -> bytes:
+    """Its leading zero bits tell how many more bytes it has."""
+    return data[: min(9 - data[0].bit_length(), 8)]
