@@ -1,4 +1,4 @@
-"""Find the sky, or a plain backdrop, roughly. Say so only if the picture clearly has one."""
+"""Find where the sky or a backdrop lies, if the picture clearly has one. `crowds` tells a backdrop by colour alone."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def find_sky(small: Preview, least_clarity: float) -> NDArray[np.bool_] | None:
     """For each cell of the preview. None unless the split has this clarity, which is about 10 for open country."""
     if min(small.weights.shape) < 4 * _BLOCK:
         return None
-    luma = small.colors @ LUMA.astype(np.float32)
+    luma = small.luma
     colors, visible = _blocks(small.colors), _blocks(small.weights)
     prior = _evidence(colors, _blocks(np.abs(luma - ndimage.uniform_filter(luma, 3))))
     links = [_LINK / (1 + (np.diff(colors, axis=axis) ** 2).mean(axis=2) / _EDGE**2) for axis in (0, 1)]
