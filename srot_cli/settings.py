@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 FileName: TypeAlias = str | os.PathLike[str]
 ImageLike: TypeAlias = "FileName | bytes | BinaryIO | Image | NDArray[Any]"
 Remap = Literal["smooth", "palette"]
+Follow = Literal["shots", "drift"]
 Role = Literal["source", "reference"]
 Kind = Literal["video", "raw", "exr"]
 Codec = Literal["h264", "hevc", "vp9", "av1", "prores", "dnxhr", "ffv1"]
@@ -52,6 +53,7 @@ class Side:
 @dataclass(frozen=True)
 class MatchSettings:
     match: str = "colors"
+    follow: Follow | None = None
     add_reference: Sequence[ImageLike] = ()
     source_regions: ImageLike | None = None
     reference_regions: ImageLike | None = None
@@ -65,6 +67,8 @@ class MatchSettings:
 
     def __post_init__(self) -> None:
         require_choice("match", self.match, WAYS)
+        if self.follow is not None:
+            require_choice("follow", self.follow, Follow)
         require_number("source_colors", self.source_colors, 1, MAX_COLORS, whole=True)
         require_number("reference_colors", self.reference_colors, 1, MAX_COLORS, whole=True)
         object.__setattr__(self, "add_reference", _as_tuple(self.add_reference))
@@ -187,6 +191,10 @@ class Settings:
     look: LookSettings = field(default_factory=LookSettings)
     files: FileSettings = field(default_factory=FileSettings)
     batch: BatchSettings = field(default_factory=BatchSettings)
+
+    def __post_init__(self) -> None:
+        if self.matching.follow == "drift" and self.files.lut is not None:
+            raise OptionError("lut", "cannot hold a look that drifts; --follow shots writes one for each shot")
 
     @classmethod
     def from_options(cls, options: dict[str, Any]) -> Settings:

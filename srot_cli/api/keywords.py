@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
-from srot_cli.settings import FileName, ImageLike, Remap, Settings
+from srot_cli.settings import FileName, Follow, ImageLike, Remap, Settings
 from srot_cli.transport.settings import Relax, Sampling, Solver, Step
 
 
@@ -56,6 +56,7 @@ class ApplyOptions(_Controls, _Output, total=False):
 
 
 class TransferOptions(FitOptions, _Output, total=False):
+    follow: Follow | None
     lut: FileName | None
 
 

@@ -5,15 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from srot_cli.color.drift import Drift
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.grade import Grade
-from srot_cli.files.inputs import Photo
+from srot_cli.color.levels import Pixels
+from srot_cli.files.inputs import Photo, open_input
 from srot_cli.matching.histogram import Histogram
 from srot_cli.matching.palette import Palette
 from srot_cli.matching.survey import Survey, clustered
 from srot_cli.matching.ways import way_for
 from srot_cli.pipeline import grading, painting, surveying
 from srot_cli.pipeline import transfer as whole
+from srot_cli.pipeline.footage import Viewer
 from srot_cli.pipeline.guided import Guided
 from srot_cli.pipeline.reading import open_references
 from srot_cli.pipeline.records import solution_record
@@ -74,6 +77,24 @@ def paint(source: str, grade: Grade, record: Record, output: str, settings: Sett
             grade = replace(grade, blend=way.layers(still, "source"))
     painting.paint(subject, grade, output, settings, observer)
     return record
+
+
+def thumbnail(frame: str, viewer: Viewer, settings: Settings, observer: Observer) -> tuple[Pixels, Encoding]:
+    photo = _frame(frame, viewer, settings, observer)
+    return viewer.thumbnail(photo), photo.encoding
+
+
+def survey_frame(
+    frame: str, drift: Drift | None, viewer: Viewer, settings: Settings, observer: Observer
+) -> Survey[Histogram]:
+    if viewer.role == "reference":
+        return _references(frame, settings, observer)
+    return viewer.survey(_frame(frame, viewer, settings, observer), drift, settings.matching)
+
+
+def _frame(name: str, viewer: Viewer, settings: Settings, observer: Observer) -> Photo:
+    side = settings.matching.source if viewer.role == "source" else settings.matching.reference
+    return next(surveying.photos_of(open_input(name, side, settings.files, observer.warn).read()))
 
 
 def _references(first: str, settings: Settings, observer: Observer) -> Survey[Histogram]:

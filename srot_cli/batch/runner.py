@@ -36,6 +36,7 @@ class Summary:
 
     lut: FileName | None = None  # once it is written
     without_overlap: int = 0
+    shots: str = ""  # of the photos that --follow took for frames
 
 
 class Runner:
@@ -65,9 +66,10 @@ class Runner:
         if pipe := next(filter(is_pipe_or_device, others), None):
             raise FileError(pipe, "can be read only once, but many files need it; save it to a file first")
         self.items, unreadable = list_items(sources, folder, batch, settings.files, observer.warn)
-        check_names(
-            [item.output for item in self.items], [*(item.source for item in self.items), *others], settings.files
-        )
+        inputs, outputs = [*(item.source for item in self.items), *others], [item.output for item in self.items]
+        check_names(outputs, inputs, settings.files)
+        #: All that the batch reads and writes, but for the LUT.
+        self.files = [*inputs, *outputs]
         self.pending = [item for item in self.items if not (batch.skip_existing and os.path.exists(item.output))]
         for parent in sorted({os.path.dirname(item.output) for item in self.pending}):
             make_folder(parent)
@@ -107,12 +109,17 @@ class Runner:
         """Of one job that the batch cannot do without."""
         return next(self.attempt([self.job(subject, function, *arguments)])).require()
 
-    def write_each(self, function: str, arguments_for: Callable[[Item], tuple[Any, ...]]) -> None:
-        """Call function(source, *arguments, output) for each pending file. `arguments_for` may refuse one."""
-        observer, pending = self._observer, set(self.pending)
-        observer.begin_files("Recolouring", len(self.items))
-        ready: dict[Item, tuple[Any, ...]] = {}
-        for item in self.items:
+    def write_each(
+        self, function: str, arguments_for: Callable[[Item], Iterable[Any]], items: Sequence[Item] = ()
+    ) -> None:
+        """Call function(source, *arguments, output) for each pending file of `items`, or of all.
+
+        `arguments_for` may refuse one. What it returns is unpacked only when that file's turn comes.
+        """
+        observer, pending, items = self._observer, set(self.pending), items or self.items
+        observer.begin_files("Recolouring", len(items))
+        ready: dict[Item, Iterable[Any]] = {}
+        for item in items:
             try:
                 if item in pending:
                     check_replaceable(item.output)

@@ -1,4 +1,4 @@
-"""The kinds of batch transfer: one reference or a reference for each source, and a look for each or one for all."""
+"""The kinds of batch transfer: one reference or one for each source, and a look for each, for all or in time."""
 
 from __future__ import annotations
 
@@ -20,12 +20,17 @@ def transfer_all(
     sources: Sequence[str], reference: str, folder: str, settings: Settings, observer: Observer
 ) -> Summary:
     batch, way, by_name = settings.batch, way_for(settings.matching), None
-    if settings.files.lut is not None and not batch.shared_look:
+    together = "follow" if settings.matching.follow else "shared_look" if batch.shared_look else None
+    if settings.matching.follow and batch.shared_look:
+        raise OptionError("follow", "contradicts --shared-look, which gives all the files one look")
+    if settings.matching.follow and way.by_place:
+        raise OptionError("follow", "gives a frame one look for all its pixels, so it needs --match colors or scene")
+    if settings.files.lut is not None and not together:
         raise OptionError("lut", "needs --shared-look, since otherwise each file has a look of its own")
     if os.path.isdir(reference):
-        if batch.shared_look and not way.learns_from_pairs:
+        if together and not way.learns_from_pairs:
             raise OptionError(
-                "shared_look", "needs one reference, not a folder of them; or --match scene, to learn from pairs"
+                together, "needs one reference, not a folder of them; or --match scene, to learn from pairs"
             )
         by_name = ReferenceFolder(reference, batch.recursive, folder, batch.include)
     elif reference != STREAM:
@@ -34,7 +39,11 @@ def transfer_all(
     way.prepare(observer)
     references = by_name.paths if by_name else [reference]
     with Runner(sources, references, folder, settings, observer, preload=["srot_cli.batch.jobs", KMEANS]) as runner:
-        if batch.shared_look and (runner.pending or settings.files.lut is not None):
+        if settings.matching.follow:
+            from srot_cli.batch.sequence import follow_all
+
+            follow_all(runner, by_name or reference, settings, observer)
+        elif batch.shared_look and (runner.pending or settings.files.lut is not None):
             from srot_cli.batch.sharing import share_one_look
 
             share_one_look(runner, by_name or reference, settings, observer)

@@ -18,7 +18,9 @@ srot batch frames --reference film.jpg -o graded --shared-look --lut look.cube
 _REFERENCE = "The photo whose colours to take, or a folder of them paired with the sources by name."
 
 
-@command(*options.MANY, *options.MATCHING, *options.SOLVER, *options.LOOK, *options.LUT, *options.FILES)
+@command(
+    *options.MANY, *options.MATCHING, *options.FOLLOW, *options.SOLVER, *options.LOOK, *options.LUT, *options.FILES
+)
 def run(
     sources: options.Sources,
     settings: Settings,
@@ -40,5 +42,7 @@ def run(
     terminal.say_files(output, time.perf_counter() - started)
     if summary.lut is not None:
         terminal.say("Wrote ", f"the shared look to {summary.lut}")
+    for line in summary.shots.splitlines():
+        terminal.say("", line)
     if summary.without_overlap:
         terminal.say("", f"--match scene found no overlap for {counted(summary.without_overlap, 'file')}")

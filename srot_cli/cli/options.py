@@ -7,7 +7,7 @@ import typer
 
 from srot_cli.cli.messages import flag
 from srot_cli.cli.values import choices_of
-from srot_cli.settings import DEFAULTS, MAX_COLORS, WAYS, Remap
+from srot_cli.settings import DEFAULTS, MAX_COLORS, WAYS, Follow, Remap
 from srot_cli.transport.settings import Relax, Sampling, Solver, Step
 
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help="The photo or clip to recolour, or - for stdin.")]
@@ -76,6 +76,10 @@ MATCHING = _group(
     reference_colors=_Shared(int, "N", f"Colours in the reference's palette, up to {MAX_COLORS}.", "-n"),
     seed=_Shared(int, "N", "The same seed gives the same bytes."),
 )
+FOLLOW = _group(
+    "Matching",
+    follow=_Shared(Follow, "WHAT", "Through a clip or frames: shots (a look for each) or drift (steady them too)."),
+)
 SOLVER = _group(
     "Solver",
     lam=_Shared(float, "X", "1e-9 matches the reference's proportions; 1e-6 keeps much of the source's."),
@@ -134,4 +138,4 @@ MANY = _group(
     jobs=_Shared(int, "N", "How many files to work on at once.", "-j", default="the cores"),
     scheduler=_Shared(str, "ADDRESS", "Run on this Dask cluster, over shared storage."),
 )
-ALL = MATCHING | SOLVER | LOOK | FILES | LUT | CONVERSION | REPORTING | MANY
+ALL = MATCHING | FOLLOW | SOLVER | LOOK | FILES | LUT | CONVERSION | REPORTING | MANY

@@ -18,7 +18,7 @@ srot transfer photo.jpg beach.jpg -o out.jpg --match content --strength 0.7
 """
 
 
-@command(*options.MATCHING, *options.SOLVER, *options.LOOK, *options.LUT, *options.FILES)
+@command(*options.MATCHING, *options.FOLLOW, *options.SOLVER, *options.LOOK, *options.LUT, *options.FILES)
 def run(
     source: options.Source,
     reference: options.Reference,
@@ -45,7 +45,10 @@ def run(
     solution = solved.solution
 
     seconds, (m, n) = time.perf_counter() - started, solution.plan.shape
-    written = " and ".join("stdout" if name == STREAM else str(name) for name in (output, lut) if name)
+    luts = lut
+    if lut and settings.matching.follow:  # each shot has its own, under another name
+        lut, luts = None, counted(len(solved.match.facts["shots"]), "LUT")
+    written = " and ".join("stdout" if name == STREAM else str(name) for name in (output, luts) if name)
     terminal.say("Wrote ", f"{written} in {seconds:.1f} s")
     terminal.say(
         "",
@@ -53,8 +56,8 @@ def run(
         f"{counted(solution.epochs, 'epoch')}, objective {solution.objective:.6g}, "
         f"relative gap {solution.history[-1].relative_gap:.1e}",
     )
-    if solved.match.summary:
-        terminal.say("", solved.match.summary)
+    for line in solved.match.summary.splitlines():
+        terminal.say("", line)
     names = {"source": source, "reference": reference, "output": output, "lut": lut}
     terminal.emit(
         names | solution_record(solved, settings.solver) | {"seconds": seconds, "warnings": list(terminal.warnings)}

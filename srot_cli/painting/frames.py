@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from srot_cli.color.frame import Frame
@@ -9,6 +12,7 @@ from srot_cli.color.levels import WHITE, Colors
 from srot_cli.color.lut import FINE_SIZE, TABLE_SIZE, Lut
 from srot_cli.color.passage import Passage
 from srot_cli.color.table import lattice, look_up
+from srot_cli.color.timeline import Key, Timeline
 from srot_cli.painting.bars import BLACK, Bars
 from srot_cli.painting.photos import STRIP_PIXELS
 from srot_cli.runtime.compiled import kernel
@@ -33,6 +37,26 @@ def frame_table(lut: Lut, passage: Passage) -> Colors:
         if np.abs(look_up(table, probes) - lut(probes)).max() < _NEAR_ENOUGH:
             break
     return table
+
+
+def tables_in_time(timeline: Timeline, passage: Passage) -> Callable[[int], Colors]:
+    """Gives each frame's table by its number. Only the few between which the frames now blend are kept."""
+
+    @functools.lru_cache(maxsize=4)
+    def table_of(key: Key) -> Colors:
+        lut = timeline.lut(key)
+        is_brief = key.moment is not None or key.fade is not None  # too brief to be worth the finest cube
+        return frame_table(lut.tabulated(FINE_SIZE) if is_brief and not lut.size else lut, passage)
+
+    def table_at(number: int) -> Colors:
+        parts = [(np.float32(share), table_of(key)) for share, key in timeline.mix(number)]
+        if len(parts) == 1:
+            return parts[0][1]
+        size = max(len(table) for _, table in parts)
+        tables = [share * (table if len(table) == size else look_up(table, lattice(size))) for share, table in parts]
+        return np.sum(tables, axis=0)
+
+    return table_at
 
 
 def keeps_black(table: Colors) -> bool:

@@ -1,25 +1,26 @@
-"""A clip in the stages that are made for photos: to matching it is some stills, and painting gives it one table."""
+"""A clip in the stages that are made for photos: to matching it is some stills, and painting gives it tables."""
 
 from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from srot_cli.color.frame import Frame
-from srot_cli.color.levels import Pixels
+from srot_cli.color.levels import Colors, Pixels
 from srot_cli.color.lut import Lut
 from srot_cli.color.passage import Passage
+from srot_cli.color.timeline import Timeline
 from srot_cli.files.inputs import ClipInput, Photo
 from srot_cli.files.video.planes import Planes
 from srot_cli.files.video.read import Clip
 from srot_cli.files.video.write import first_picture, write_clip
 from srot_cli.painting.bars import Bars, is_black
-from srot_cli.painting.frames import frame_table, keeps_black, paint_frame
+from srot_cli.painting.frames import frame_table, keeps_black, paint_frame, tables_in_time
+from srot_cli.pipeline.footage import SAMPLES
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import FileName, FileSettings
 
-SAMPLES = 32
 _BAR_SAMPLES, _BAR_PATIENCE = 12, 12  # frames: to look at, and to decode for each
 
 
@@ -50,9 +51,27 @@ def paint_clip(
     table = frame_table(lut, passage)
     # Finding the bars takes a pass over the clip, and most looks leave black alone.
     bars = Bars.none(clip.coding.size) if keeps_black(table) else bars_of(clip)
+    return _paint(clip, lambda _: table, bars, passage, output, settings, observer)
 
+
+def paint_timeline(
+    clip: Clip, looks: Timeline, passage: Passage, output: FileName | None, settings: FileSettings, observer: Observer
+) -> Pixels:
+    """As `paint_clip`, with looks that change."""
+    return _paint(clip, tables_in_time(looks, passage), bars_of(clip), passage, output, settings, observer)
+
+
+def _paint(
+    clip: Clip,
+    table_at: Callable[[int], Colors],
+    bars: Bars,
+    passage: Passage,
+    output: FileName | None,
+    settings: FileSettings,
+    observer: Observer,
+) -> Pixels:
     def painter(number: int, old: Frame, new: Frame) -> None:
-        paint_frame(table, bars, old, new)
+        paint_frame(table_at(number), bars, old, new)
 
     if output is not None:
         write_clip(clip, painter, passage.result, output, settings, observer)

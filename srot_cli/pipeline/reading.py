@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from srot_cli.errors import OptionError
 from srot_cli.files.inputs import ClipInput, Photo, PhotoInput, open_input
-from srot_cli.files.video.formats import is_clip
+from srot_cli.files.video.formats import is_clip, require_pyav
 from srot_cli.runtime.progress import Warn
 from srot_cli.settings import FileName, ImageLike, Settings
 
@@ -25,6 +25,13 @@ def open_references(first: ImageLike, settings: Settings, warn: Warn) -> list[In
     matching = settings.matching
     added = (open_input(image, matching.added_reference, settings.files, warn) for image in matching.add_reference)
     return [open_input(first, matching.reference, settings.files, warn), *added]
+
+
+def require_clip(source: ImageLike) -> None:
+    """For `--follow`."""
+    if not is_clip(source):
+        raise OptionError("follow", "needs a clip as the source; srot batch follows a folder of frames")
+    require_pyav(source)
 
 
 def refuse_clip(source: ImageLike, option: str, value: str = "") -> None:

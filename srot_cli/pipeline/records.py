@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from srot_cli.errors import counted
 from srot_cli.runtime.progress import Record
 from srot_cli.transport.settings import SolverSettings
 
@@ -31,6 +32,20 @@ def solution_record(solved: Solved, settings: SolverSettings) -> Record:
         "reference_colors": solution.plan.shape[1],
         **solved.match.facts,
     }
+
+
+def shots_summary(facts: Record) -> str:
+    """Of a result with `--follow`."""
+
+    def line(number: int, shot: Record) -> str:
+        time = "" if shot["time"] is None else f" at {shot['time']:.2f} s"
+        notes = f"look {shot['look']}", shot.get("case"), "drifts" * shot["drifts"], shot["lut"]
+        return f"shot {number}: frame {shot['frame']}{time}, {', '.join(filter(None, notes))}"
+
+    shots = facts["shots"]
+    counts = f"{counted(len(shots), 'shot')}, {counted(len({shot['look'] for shot in shots}), 'look')}"
+    counts += ", each matched to the same moments of the reference" * facts["same_footage"]
+    return "\n".join([counts, *(line(number, shot) for number, shot in enumerate(shots, 1))])
 
 
 def failure_record(source: object, error: object) -> Record:

@@ -1,6 +1,7 @@
 """One transfer, of a photo or a clip: read -> survey -> match -> solve -> fit -> paint -> write.
 
 Each stage takes the last one's value. `batch` and `sweep` call the same stages, and hold on to a value to reuse it.
+`--follow` calls them once for each look of a clip.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from srot_cli.matching.solving import Solved
 from srot_cli.matching.survey import Survey
 from srot_cli.pipeline.grading import export, fit, match, solve
 from srot_cli.pipeline.painting import paint
+from srot_cli.pipeline.reading import require_clip
 from srot_cli.pipeline.surveying import read_and_survey
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import FileName, ImageLike, Settings
@@ -24,6 +26,11 @@ def transfer(
     observer: Observer,
 ) -> tuple[Pixels, Solved]:
     """The caller has checked the destinations. A batch passes its reference as a ready survey."""
+    if settings.matching.follow:
+        require_clip(source)
+        from srot_cli.pipeline.followed_clips import follow_clip
+
+        return follow_clip(source, reference, output, settings, observer)
     subject, ours, theirs = read_and_survey(source, reference, output, settings, observer)
     problems = match(ours, theirs, settings, observer)
     solved = solve(problems, settings, observer)
