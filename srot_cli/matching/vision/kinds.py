@@ -17,7 +17,7 @@ _STYLE = 0.5
 _REACH = 2  # patches, from which a sample takes its kind
 _EDGE = 30.0  # levels: a patch whose colour is this far from a sample's has a quarter of the say
 _ONE_THING = 0.15  # the fall in cosine over which samples stop being parts of one thing
-_MOST_PEERS = 1200  # samples that stand for the whole picture
+_MOST_PEERS = 600  # samples that stand for the whole picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +54,9 @@ class Kinds:
 def thing_colors(kinds: Weights, colors: Colors, weights: Weights) -> Colors:
     """For each sample, the mean colour of the thing that it is part of."""
     peers = np.random.default_rng(0).permutation(np.flatnonzero(weights))[:_MOST_PEERS]
-    say = np.exp((kinds @ kinds[peers].T - 1) / _ONE_THING) * weights[peers]
-    return say @ colors[peers].astype(np.float32) / say.sum(axis=1, keepdims=True)
+    say = kinds @ (kinds[peers].T / _ONE_THING)
+    sums = np.exp(say, out=say) @ (np.c_[colors[peers], np.ones(len(peers))] * weights[peers, None]).astype(np.float32)
+    return sums[:, :3] / sums[:, 3:]
 
 
 def unit(vectors: Weights) -> Weights:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import erf
 
 from srot_cli.runtime.threads import map_threaded, serial_libraries, strips
 
@@ -79,7 +78,9 @@ def _attention(queries: Floats, keys: Floats, values: Floats) -> Floats:
 
 
 def _gelu(values: Floats) -> Floats:
-    return values * (0.5 + 0.5 * erf(values / math.sqrt(2)))
+    """The normal distribution function as the tanh of a polynomial: within 3e-5 of GELU, and far quicker than erf."""
+    squares = np.minimum(values * values, 49)
+    return values * (0.5 + 0.5 * np.tanh(values * (0.7975079 + squares * (0.03700565 - 0.000351517 * squares))))
 
 
 def _bicubic(old: int, new: int) -> Floats:

@@ -7,13 +7,14 @@ import functools
 import hashlib
 import io
 import logging
+import os
 import threading
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from srot_cli.errors import OptionError, SrotError, describe, needs_extra
+from srot_cli.errors import FileError, OptionError, SrotError, describe, needs_extra
 from srot_cli.matching.vision.network import Network
 from srot_cli.runtime.progress import Observer
 
@@ -29,10 +30,12 @@ def fetch(observer: Observer | None = None) -> Path:
     """Where the file is. Only if it is not in the cache is the network touched."""
     if not (find_spec("huggingface_hub") and find_spec("safetensors")):
         raise OptionError("match", f"objects {needs_extra('objects')}")
-    from huggingface_hub import try_to_load_from_cache
+    from huggingface_hub.constants import HF_HUB_CACHE
 
-    if isinstance(cached := try_to_load_from_cache(MODEL, FILE, revision=REVISION), str):
-        return Path(cached)
+    # By the cache's documented layout, since the library's own look-up takes half a second to import.
+    cached = Path(HF_HUB_CACHE, f"models--{MODEL.replace('/', '--')}", "snapshots", REVISION, FILE)
+    if os.path.isfile(cached):
+        return cached
     path = _download(observer or Observer())
     _check(path)
     return path
@@ -90,9 +93,12 @@ def _silenced(logger: logging.Logger) -> Iterator[None]:
 
 def _check(path: Path) -> None:
     """A damaged file is removed, with the blob that it links to, so that the next run fetches it anew."""
-    with path.open("rb") as file:
-        if hashlib.file_digest(file, "sha256").hexdigest() == SHA256:
-            return
+    try:
+        with path.open("rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() == SHA256:
+                return
+    except OSError as error:
+        raise FileError(path, error) from error
     advice = "it has been removed, so run again to fetch it anew"
     try:
         path.resolve().unlink()
