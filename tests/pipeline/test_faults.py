@@ -39,7 +39,7 @@ def test_strokes_and_a_label_on_one_side_are_warnings():
 
 
 @pytest.mark.parametrize("bug", [KeyError, TypeError, ZeroDivisionError])
-@pytest.mark.parametrize("place", ["srot_cli.files.images.read._upright", "srot_cli.files.images.png._profile"])
+@pytest.mark.parametrize("place", ["srot_cli.files.images.read.upright", "srot_cli.files.images.png._profile"])
 def test_a_bug_in_a_reader_is_ours_and_no_damaged_file(monkeypatch, place, bug):
     def broken(*_):
         raise bug("oops")

@@ -143,12 +143,23 @@ def test_a_named_space_keeps_its_numbers_and_gets_a_true_tag():
     assert read("b.png").profile is None
 
 
+def write_with_halved_chroma(name, luminance, red, blue):
+    """Eight plain rows, since the library's Python side writes no subsampled channels."""
+    write(name, {band: np.zeros((8, 8), "f2") for band in ("Y", "RY", "BY")}, compression=OpenEXR.NO_COMPRESSION)
+    header = Path(name).read_bytes()[: -8 * (8 + 8 + 48)]
+    for band in (b"RY", b"BY"):
+        header = header.replace(band + struct.pack("<x4i", 1, 0, 1, 1), band + struct.pack("<x4i", 1, 0, 2, 2))
+    rows = [np.repeat([blue, red, luminance], counts).astype("<f2").tobytes() for counts in [(4, 4, 8), (0, 0, 8)] * 4]
+    chunks = [struct.pack("<2i", number, len(row)) + row for number, row in enumerate(rows)]
+    offsets = len(header) + 64 + np.cumsum([0, *map(len, chunks[:-1])])
+    Path(name).write_bytes(header + offsets.astype("<u8").tobytes() + b"".join(chunks))
+
+
 def test_luminance_alone_or_with_chroma():
     assert (read(write("y.exr", {"Y": LIGHT[..., 0].copy()})).pixels == LIGHT[..., :1]).all()
     color = np.array([0.8, 0.4, 0.1])
     y = color @ [0.2126, 0.7152, 0.0722]
-    full = {name: np.full((8, 8), value, "f2") for name, value in (("Y", y), ("RY", 0.8 / y - 1), ("BY", 0.1 / y - 1))}
-    write("yc.exr", full | {name: OpenEXR.Channel(name, full[name], 2, 2) for name in ("RY", "BY")})
+    write_with_halved_chroma("yc.exr", y, color[0] / y - 1, color[2] / y - 1)
     assert difference(read("yc.exr").pixels, color).max() < 0.002
     srot("apply", "lift.cube", "yc.exr", "-o", "b.exr")
     assert parts("b.exr")[0][1].keys() == set("RGB")
