@@ -1,17 +1,27 @@
-"""`srot apply` beside ffmpeg's `lut3d`, on a photo and on a clip."""
+"""`srot apply` beside ffmpeg's `lut3d`, on a photo, a clip and an HDR clip."""
 
 from __future__ import annotations
 
 import shutil
+from pathlib import Path
 
 from imageio_ffmpeg import get_ffmpeg_exe
 
 import srot_cli
 from benchmarks.measure import Bench, Work, command, medians, ratio_heading, ratio_row
 
-CLIP_SECONDS = 20
-#: srot's default for H.264, in ffmpeg's words.
+Words = tuple[str, ...]
+
+CLIP_SECONDS, HLG_SECONDS = 20, 10
+#: srot's defaults for H.264 and HEVC, in ffmpeg's words.
 H264 = "-c:v", "libx264", "-preset", "medium", "-crf", "16", "-threads", "8", "-pix_fmt", "yuv420p"
+HEVC = "-c:v", "libx265", "-preset", "medium", "-crf", "16", "-x265-params", "pools=8:frame-threads=3:log-level=none"
+#: An ordinary LUT needs sRGB's numbers.
+TO_SRGB = "zscale=t=iec61966-2-1:p=bt709:npl=203,format=gbrpf32le"
+TO_HLG = "zscale=tin=iec61966-2-1:pin=bt709:t=arib-std-b67:p=bt2020:m=bt2020nc:r=tv:npl=203,format=yuv420p10le"
+#: The last filter that makes each clip, and its encoder.
+SDR_CLIP = "format=yuv420p", "-c:v", "libx264"
+HLG_CLIP = f"format=gbrp,{TO_HLG}", "-c:v", "libx265", "-x265-params", "log-level=none"
 
 
 def ffmpeg(*arguments: object) -> Work:
@@ -31,15 +41,17 @@ def apply(bench: Bench) -> None:
     ours, peer = medians(3 * bench.repeats, *works)
     ratio_row("`apply`, 20 MP JPEG", ours.seconds, "ffmpeg's `lut3d`", peer.seconds)
 
+    _clip_row(bench, lut, CLIP_SECONDS, "1080p", SDR_CLIP, "`lut3d`", ("-vf", f"lut3d={lut}", *H264))
+    filters = f"{TO_SRGB},lut3d={lut},{TO_HLG}"
+    _clip_row(bench, lut, HLG_SECONDS, "1080p HLG", HLG_CLIP, "`zscale`, `lut3d`, `zscale`", ("-vf", filters, *HEVC))
+
+
+def _clip_row(bench: Bench, lut: Path, length: int, kind: str, coding: Words, filters: str, theirs: Words) -> None:
     clip, output = bench.scratch / "clip.mp4", bench.scratch / "out.mp4"
-    for seconds in (1, CLIP_SECONDS):  # the short one compiles
-        zoom = f"zoompan=z=zoom+0.001:d={25 * seconds}:s=1920x1080:fps=25"
-        ffmpeg("-i", bench.resized(bench.source, 4), "-vf", zoom, "-preset", "veryfast", "-pix_fmt", "yuv420p", clip)()
-        works = (
-            command("srot", "apply", lut, clip, "-o", output),
-            ffmpeg("-i", clip, "-vf", f"lut3d={lut}", *H264, output),
-        )
-        ours, peer = medians(1, *works)
+    for seconds in (1, length):  # the short one compiles
+        zoom = f"zoompan=z=zoom+0.001:d={25 * seconds}:s=1920x1080:fps=25,{coding[0]}"
+        ffmpeg("-i", bench.resized(bench.source, 4), "-vf", zoom, *coding[1:], "-preset", "veryfast", clip)()
+        ours, peer = medians(1, command("srot", "apply", lut, clip, "-o", output), ffmpeg("-i", clip, *theirs, output))
     ratio_row(
-        f"`apply`, {CLIP_SECONDS} s of 1080p", ours.seconds, "ffmpeg's `lut3d`, the same encoder settings", peer.seconds
+        f"`apply`, {length} s of {kind}", ours.seconds, f"ffmpeg's {filters}, the same encoder settings", peer.seconds
     )

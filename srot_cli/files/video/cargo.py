@@ -80,6 +80,6 @@ class Cargo:
         container = self._target.container
         if not container.is_matroska:
             with open(path, "r+b") as file:
-                mend(file, self._file, self._extras, self._tracks.whole, self._target)
+                mend(file, self._file, self._extras, self._tracks.whole, self._target.notes)
         if missing := self._labels.missing_from(path):
             self._warn(f"these tags are left out, since {container.name} has no place for them: {', '.join(missing)}")

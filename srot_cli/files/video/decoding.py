@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, Literal
 import av
 from av import Packet, VideoFrame, VideoStream
 from av.container import InputContainer
-from av.stream import Disposition
+from av.stream import Discard, Disposition
 
 from srot_cli.errors import describe
 from srot_cli.files.images.picture import UnreadableError
@@ -29,6 +29,8 @@ def open_source(file: BinaryIO, *, headers_only: bool = False) -> InputContainer
     """Unless it is refused every decoder, FFmpeg decodes some frames to learn about the streams."""
     options = _NO_OTHER_FILES | ({"codec_whitelist": "none"} if headers_only else {})
     container: InputContainer = open_container(file, "r", demuxer_for(file), options, options=_LIMIT)
+    for stream in container.streams.data:  # FFmpeg never copies them, and a fault in one must not end the reading
+        stream.discard = Discard.all
     return container
 
 
@@ -67,7 +69,7 @@ def contents(
     has_begun = is_indexed(container)  # a broadcast may be joined between two keyframes
     running, order = None if video_only or has_begun else RunningTime(container), ShowingOrder(stream)
     for packet in container.demux(*[stream] * video_only):
-        if packet.is_corrupt:
+        if packet.is_corrupt and packet.stream.type != "data":
             raise UnreadableError("is damaged or cut short (part of a packet is missing)")
         if running:
             running.set(packet)

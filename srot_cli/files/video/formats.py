@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import TypeGuard
 
-from srot_cli.errors import FileError, OptionError, needs_extra
+from srot_cli.errors import FileError, OptionError, UsageError, needs_extra
 from srot_cli.files.images.formats import extension_of
 from srot_cli.files.safety import is_file_name
 from srot_cli.settings import FileName, FileSettings
@@ -31,11 +31,12 @@ CODEC_NAMES = {
 #: The codecs that are made for further work, and not for viewing.
 INTERMEDIATE = "prores", "dnxhr", "ffv1"
 _MP4 = Container("MP4", "mp4", ("h264", "hevc", "vp9", "av1"))
+#: PyAV refuses FFV1 in MOV and DNxHR in MKV, which have no code of their own there.
 CONTAINERS = {
     "mp4": _MP4,
     "m4v": _MP4,
-    "mov": Container("MOV", "mov", ("h264", "hevc", *INTERMEDIATE)),
-    "mkv": Container("MKV", "matroska", ("h264", "hevc", "vp9", "av1", *INTERMEDIATE)),
+    "mov": Container("MOV", "mov", ("h264", "hevc", "prores", "dnxhr")),
+    "mkv": Container("MKV", "matroska", ("h264", "hevc", "vp9", "av1", "prores", "ffv1")),
     "webm": Container("WebM", "webm", ("vp9", "av1")),
 }
 #: What a batch writes for the kinds that are only read.
@@ -59,6 +60,8 @@ def chosen_container(settings: FileSettings) -> Container | None:
 
 def output_container(output: FileName, settings: FileSettings) -> Container | None:
     """None if the output is a picture. A picture's `format` is for the pictures of a batch, and passes its clips by."""
+    if extension_of(output) in _STAND_INS:
+        raise UsageError(f"{output}: srot only reads this kind of clip; it writes {CHOICES}")
     by_name, by_option = CONTAINERS.get(extension_of(output)), chosen_container(settings)
     if by_option and extension_of(output) and by_name != by_option:
         raise OptionError("format", f"{settings.format} contradicts the name {output}")
@@ -67,7 +70,7 @@ def output_container(output: FileName, settings: FileSettings) -> Container | No
 
 def batch_extension(own: str, settings: FileSettings) -> str:
     """A clip's own, unless srot does not write that kind, or the codec that is asked for does not go in it."""
-    choices = _STAND_INS.get(own, own), "mp4", "mov"
+    choices = _STAND_INS.get(own, own), "mp4", "mov", "mkv"
     return next(each for each in choices if settings.codec in (None, *CONTAINERS[each].codecs))
 
 

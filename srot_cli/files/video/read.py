@@ -72,6 +72,8 @@ class Clip:
             self.codec = stream.codec_context.codec.canonical_name.replace("dnxhd", "dnxhr")
             self._start = time_of(first)
             self._length = stream.duration or end_of(container, stream) - self._start
+            if stream.duration and not is_indexed(container):  # it counts frames before the first that can be shown
+                self._length -= self._start - (stream.start_time or 0)
             rate = stream.average_rate or stream.guessed_rate or 0
             self.frame_estimate = stream.frames or round(self._length * (stream.time_base or 0) * rate)
 

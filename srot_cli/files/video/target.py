@@ -73,13 +73,14 @@ def choose(
 
 
 def _nearest(own: str, coding: Coding, codecs: tuple[str, ...]) -> tuple[str, Layout]:
-    """Ten bits count most, then the codec, then the rest."""
+    """Ten bits count most, then the codec or one of its kind, then the rest."""
     old = coding.layout
 
     def rank(choice: tuple[str, Layout]) -> tuple[object, ...]:
         codec, new = choice
-        kept = new.depth < min(old.depth, 10), codec != own, old.alpha != new.alpha, new.is_coarser_than(old)
-        return *kept, codecs.index(codec), new.rgb != old.rgb, -math.prod(new.block), abs(new.depth - old.depth)
+        kept = new.depth < min(old.depth, 10), codec != own, own in INTERMEDIATE and codec not in INTERMEDIATE
+        shape = old.alpha != new.alpha, new.is_coarser_than(old), codecs.index(codec), new.rgb != old.rgb
+        return *kept, *shape, -math.prod(new.block), abs(new.depth - old.depth)
 
     choices = [(codec, layout) for codec in codecs for layout in layouts(codec, coding.size)]
     if not choices:
@@ -94,7 +95,7 @@ def _codec_change(own: str, codec: str, wanted: Coding, source: VideoStream, con
         old = "DNxHD" if own == "dnxhr" else source.codec_context.codec.long_name
         return f"is {name}, since srot does not write {old}"
     if own not in container.codecs:
-        return f"is {name}, since {container.name} cannot hold {CODEC_NAMES[own]}"
+        return f"is {name}, since srot cannot write {CODEC_NAMES[own]} in {container.name}"
     if own != codec:
         return f"is {name}, since PyAV has no encoder for {wanted.layout.depth}-bit {CODEC_NAMES[own]} at {size}"
     return None

@@ -37,7 +37,7 @@ def sort_tracks(source: InputContainer, video: VideoStream, movie: Movie | None,
     tracks, container = Tracks(), target.container
     for stream in source.streams:
         old = movie.tracks.get(stream.id) if movie else None
-        if stream is video or _is_chapters(stream, source) or (old and old.entry.kind in _OUTDATED):
+        if stream is video or (movie and old and _is_remade_or_outdated(stream, old, movie)):
             continue
         is_timecode = stream.type == "data" and "timecode" in stream.metadata
         left_out = f"track {stream.index} ({_description(stream, old)}) is left out"
@@ -105,10 +105,10 @@ class Copy:
             self._output.mux(packet)
 
 
-def _is_chapters(stream: Stream, source: InputContainer) -> bool:
-    """Whether it is MOV's track for them, which the muxer writes anew."""
-    chapters = len(source.chapters())
-    return stream.type == "data" and stream.name == "bin_data" and chapters > 0 and stream.frames <= chapters + 1
+def _is_remade_or_outdated(stream: Stream, old: Track, movie: Movie) -> bool:
+    """The muxer writes the chapters' track anew."""
+    is_chapters = stream.type == "data" and any(old.id in track.referred("chap") for track in movie.tracks.values())
+    return is_chapters or old.entry.kind in _OUTDATED
 
 
 def _description(stream: Stream, old: Track | None) -> str:

@@ -8,12 +8,13 @@ from pathlib import Path
 import imageio_ffmpeg
 import numpy as np
 
-from tests.support import photo
+from tests.support import photo, srot
 
 H264 = "-c:v libx264 -preset ultrafast -qp 0"
 HEVC = "-c:v libx265 -preset ultrafast -x265-params log-level=none"
 VP9 = "-c:v libvpx-vp9 -cpu-used 8"
 PRORES = "-c:v prores_ks"
+SOUND = "-f lavfi -i sine=d=0.6"
 
 
 def ffmpeg(arguments, data=None):
@@ -37,6 +38,15 @@ def make(name, frames=None, options=f"{H264} -pix_fmt yuv420p", inputs=""):
 
 def describe(name):
     return ffmpeg(f"-i {name} -t 0 -f null -").stderr.decode(errors="replace").split("Stream mapping")[0]
+
+
+def complaints(name):
+    """ffmpeg's, as it decodes the picture and the first sound."""
+    return ffmpeg(f"-v error -i {name} -map 0:v:0 -map 0:a:0? -f null -").stderr.decode(errors="replace")
+
+
+def regrade(source, output, *options, lut="faded.cube"):
+    return srot("apply", lut, source, "-o", output, *options).stderr
 
 
 def frame_notes(name):

@@ -10,11 +10,29 @@ import pytest
 
 #: How many bytes of its own a box has before the boxes in it.
 FIELDS = {"stsd": 8, "avc1": 78, "hvc1": 78, "mp4a": 28}
+ENTRY = "moov trak mdia minf stbl stsd avc1"
 
 
 def box(kind, *parts):
     content = b"".join(parts)
     return (8 + len(content)).to_bytes(4) + kind.encode("latin-1") + content
+
+
+SPHERICAL = box(
+    "uuid",
+    bytes.fromhex("ffcc8263f8554a938814587a02521fdd"),
+    b'<rdf:SphericalVideo xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" ',
+    b'xmlns:GSpherical="http://ns.google.com/videos/1.0/spherical/">',
+    b"<GSpherical:Spherical>true</GSpherical:Spherical><GSpherical:Stitched>true</GSpherical:Stitched>",
+    b"<GSpherical:StitchingSoftware>Stitchy</GSpherical:StitchingSoftware>",
+    b"<GSpherical:ProjectionType>equirectangular</GSpherical:ProjectionType></rdf:SphericalVideo>",
+)
+
+
+def position_track(position):
+    """The description and the samples of an iPhone's timed metadata."""
+    key = box("\0\0\0\1", box("keyd", b"mdtacom.apple.quicktime.location.ISO6709"), box("dtyp", (1).to_bytes(8)))
+    return box("mebx", (1).to_bytes(8), box("keys", key)), [box("\0\0\0\1", position.encode())] * 3
 
 
 def _starts(data, path):
@@ -82,14 +100,12 @@ def add_track(name, number, handler, entry, samples, references=b""):
     set_box(name, "moov", box("mdat", *samples) + box("moov", index[8:], track(start - len(index))))
 
 
-def with_nal_unit(source, name, unit, *, first=False):
-    """A copy of an H.264 or HEVC clip, with one more unit in each frame."""
+def with_nal_unit(source, name, unit):
+    """A copy of an H.264 clip, with one more unit before each frame."""
     with av.open(source) as old, av.open(name, "w") as new:
         stream = new.add_stream_from_template(old.streams.video[0], opaque=True)
-        stream.codec_context.codec_tag = "hvc1" if stream.name == "hevc" else "avc1"
         for packet in filter(lambda packet: packet.size, old.demux(video=0)):
-            parts = bytes(packet), len(unit).to_bytes(4) + unit
-            longer = av.Packet(b"".join(parts[::-1] if first else parts))
+            longer = av.Packet(len(unit).to_bytes(4) + unit + bytes(packet))
             for field in ("pts", "dts", "duration", "time_base", "is_keyframe"):
                 setattr(longer, field, getattr(packet, field))
             longer.stream = stream

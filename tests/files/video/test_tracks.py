@@ -7,17 +7,25 @@ import numpy as np
 import pytest
 
 import srot_cli
-from tests.files.video.clips import H264, HEVC, PRORES, VP9, describe, ffmpeg, frames_of, make, packets, pan
+from tests.files.video.clips import (
+    H264,
+    HEVC,
+    PRORES,
+    SOUND,
+    VP9,
+    describe,
+    ffmpeg,
+    frames_of,
+    make,
+    packets,
+    pan,
+    regrade,
+)
 from tests.support import difference, run, srot
 
-SOUND = "-f lavfi -i sine=d=0.6"
 CHAPTERS = ";FFMETADATA1\ntitle=Tea\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=3\ntitle=Café\n" + (
     "[CHAPTER]\nTIMEBASE=1/10\nSTART=3\nEND=6\ntitle=Two\n"
 )
-
-
-def regrade(source, output, *options):
-    return srot("apply", "faded.cube", source, "-o", output, *options).stderr
 
 
 @pytest.mark.parametrize(

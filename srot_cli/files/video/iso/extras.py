@@ -18,6 +18,7 @@ _REMADE = {
     "file": "ftyp moov mdat pnot PICT pdin styp moof mfra sidx ssix prft",
     "movie": "mvhd trak iods mvex",
     "track": "tkhd edts mdia tref load",
+    "media": "mdhd hdlr minf vmhd smhd sthd nmhd gmhd dinf stbl",
     "vide": "avcC hvcC av1C vpcC vvcC esds glbl d263 btrt pasp fiel chrm colr gama ACLR ADHR APRG ARES "
     "clli CoLL mdcv SmDm amve dvcC dvvC dvwC hvcE avcE lhvC",
     "soun": "esds wave chan chnl srat btrt pcmC alac dac3 dec3 dfLa dOps dmlp ddts damr glbl enda",
@@ -28,6 +29,7 @@ _USER_DATA = "udta meta uuid"
 _CARRIED = {
     **dict.fromkeys(("file", "movie"), _USER_DATA),
     "track": f"{_USER_DATA} tapt",
+    "media": "",
     "vide": "uuid clap st3d sv3d vexu hfov logs",
     "soun": "uuid SA3D SAND",
 }
@@ -71,6 +73,8 @@ def extras_of(file: BinaryIO, movie: Movie, muxed: dict[int, Track], target: Tar
         number: TrackExtras(track, sorter.kept(track.box.children(), "track"), sorter.kept_in_entry(track))
         for number, track in muxed.items()
     }
+    for track in muxed.values():
+        sorter.kept([*track.box.at("mdia").children(), *track.box.at("mdia", "minf").children()], "media")
     extras = Extras(in_file, sorter.kept(movie.box.children(), "movie"), tracks)
     if sorter.lost and not target.strip:
         warn(f"these boxes of the source are left out: {', '.join(dict.fromkeys(sorter.lost))}")

@@ -11,18 +11,18 @@ import numpy as np
 from srot_cli.files.video.iso.boxes import Box
 from srot_cli.files.video.iso.extras import Extras, TrackExtras
 from srot_cli.files.video.iso.movie import Movie, Numbers, Track, fields_end
-from srot_cli.files.video.target import Target
+from srot_cli.files.video.notes import Notes
 
 _STEP = 1 << 22  # bytes that are moved at once
 _LONG_HEADER = 16  # bytes
 
 
-def mend(file: BinaryIO, source: BinaryIO, extras: Extras, whole: Sequence[Track], target: Target) -> None:
+def mend(file: BinaryIO, source: BinaryIO, extras: Extras, whole: Sequence[Track], notes: Notes) -> None:
     """`whole` are tracks of the source. Their samples go in a box of their own, after FFmpeg's."""
     movie = Movie(file)
     muxed = list(movie.tracks.values())
     _add_boxes(movie, extras, whole)
-    _describe_colors(muxed[0].entry, target)
+    _describe_colors(muxed[0].entry, notes)
 
     start, end = movie.spans[0].end, movie.spans[-2].end  # all between the file's type and its index
     chunks = [(at, length) for track in whole for at, length in zip(track.offsets, _lengths(track), strict=True)]
@@ -102,11 +102,7 @@ def _replace(parent: Box, boxes: list[Box]) -> None:
     parent.children().extend(boxes)
 
 
-def _describe_colors(entry: Box, target: Target) -> None:
-    coding, notes = target.coding, target.notes
-    if target.codec == "ffv1":  # it has no tags of its own, and FFmpeg's box for MOV has no room for the range
-        points = struct.pack(">3HB", coding.primaries, coding.curve, coding.matrix, coding.is_full_range << 7)
-        _replace(entry, [Box("colr", b"nclx" + points)])
+def _describe_colors(entry: Box, notes: Notes) -> None:
     if notes.profile:
         entry.children().append(Box("colr", b"prof" + notes.profile))
     if notes.mastering:

@@ -88,6 +88,9 @@ class Track:
         ends = np.cumsum(np.append(0, _numbers(sizes, 12)))
         return np.diff(ends[counts.cumsum()], prepend=0) if len(ends) > count else None
 
+    def referred(self, kind: str) -> list[int]:
+        return list(_numbers(self.box.at("tref", kind), 0).tolist())
+
     def renumber(self, ids: Mapping[int, int]) -> None:
         """Its own identifier and those that it refers to. A reference to a track that is gone goes too."""
         references = self.box.at("tref").children()
