@@ -12,7 +12,7 @@ import numpy as np
 from srot_cli.color.levels import WHITE, Colors, Weights
 
 #: How large each of a channel's terms is likely to be, against a gain. The rarer ones need more evidence.
-LIKELY_SIZES = np.array([1.0, 1.0, 0.15, 0.15, 0.05, 0.15, 0.15])
+LIKELY_SIZES = np.array([1.0, 1.0, 0.05, 0.05, 0.02, 0.05, 0.05])
 
 
 def terms(colors: Colors) -> Weights:
@@ -30,3 +30,10 @@ class Drift:
     def __call__(self, colors: Colors) -> Colors:
         """Not clipped."""
         return colors + np.einsum("...ct,ct->...c", terms(colors), self.amounts.astype(np.float32))
+
+    def trusted(self, share: float) -> Drift:
+        """The rest gives way to the gains that tint a light grey as this does, and leave its brightness."""
+        tinted = self(np.full(3, WHITE * 2 / 3)).clip(1)
+        amounts = share * self.amounts
+        amounts[:, 0] += (1 - share) * (tinted / tinted.mean() - 1)
+        return Drift(amounts)

@@ -13,7 +13,8 @@ import srot_cli
 from srot_cli.batch import cluster as cluster_module
 from srot_cli.cli.terminal import Terminal
 from tests.batch.support import BATCH, contents, frames
-from tests.support import COMMAND, SMALL, error_from, srot, wait_until
+from tests.footage import drifting, views, whole
+from tests.support import COMMAND, SMALL, error_from, save, srot, wait_until
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -57,6 +58,15 @@ def test_a_cluster_that_loses_a_worker_writes_the_same_bytes(address):
         assert len(process.stdout.readlines()) == 14
     assert process.returncode == 0
     assert {name: data for name, data in contents("out").items() if name.endswith(".png")} == contents("local")
+
+
+def test_a_cluster_follows_a_sequence_to_the_same_bytes(address):
+    for number, frame in enumerate(whole(drifting(views("coffee.png", 6, (60, 60))))):
+        save(f"in/{number}.png", frame)
+    srot(*BATCH, "local", *SMALL, "--follow", "drift", "--jobs", 1)
+    with workers(address, 1):
+        srot(*BATCH, "out", *SMALL, "--follow", "drift", "--scheduler", address)
+    assert contents("out") == contents("local")
 
 
 def test_losing_the_last_worker_is_an_error_and_finished_files_stay(address, monkeypatch):

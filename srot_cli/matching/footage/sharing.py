@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -39,22 +39,29 @@ class Shared:
         colors, targets, precisions = (each[:, ::2, ::2].reshape(3, -1).T for each in (*both, precisions))
         return cls(colors, targets, precisions, pair.alike[::2, ::2].ravel())
 
-    def toward(self, change: ColorMap) -> Shared:
-        return replace(self, targets=change(self.targets.clip(0, WHITE)))
+    def fitted(self, expected: Drift, onward: ColorMap) -> tuple[Drift, float]:
+        """From the colours to what `onward` makes of the targets, and its usual miss, in squared errors of a cell.
 
-    def fitted(self, expected: Drift) -> Drift:
-        """It keeps to the expected one in whatever these colours leave open."""
-        design = np.moveaxis(terms(self.colors), 1, 0).astype(np.float64)
-        wanted, precisions = (self.targets - expected(self.colors)).T, self.precisions.T
+        It keeps to the expected drift in whatever these colours leave open.
+        """
+        design, between = (np.moveaxis(terms(each), 1, 0).astype(np.float64) for each in (self.colors, self._between))
+        wanted, precisions = (onward(self.targets.clip(0, WHITE)) - expected(self.colors)).T, self.precisions.T
         prior = np.diag(_ALIKE_CELLS / 4 / (_LIKELY_STEP * LIKELY_SIZES) ** 2)
         # Flat areas prove nothing, so they join only as the drift that the rest gives comes to explain them.
         proven = precisions * (self.proof**2 + 1e-3)
         weights, usual = proven, 1.0
         for _ in range(_ROUNDS):
-            weighted = design.transpose(0, 2, 1) * weights[:, None] / usual
+            weighted = between.transpose(0, 2, 1) * weights[:, None] / usual
             change = np.linalg.solve(weighted @ design + prior, weighted @ wanted[..., None])
             misses = (precisions * (wanted - (design @ change)[..., 0]) ** 2).mean(axis=0)
             typical = np.quantile(misses, 0.5, weights=proven.sum(axis=0) + 1e-12, method="inverted_cdf")
             usual = max(float(typical), 0.1)
             weights = precisions * np.maximum(self.proof, _FLAT) / (1 + misses / (_OUTLIER**2 * usual)) ** 2
-        return Drift(expected.amounts + change[..., 0])
+        return Drift(expected.amounts + change[..., 0]), usual
+
+    @property
+    def _between(self) -> Colors:
+        """The fit's instrument. Plain least squares lays all error on the targets, and loses contrast at each step."""
+        gain = (self.colors.std(axis=0) + 1) / (self.targets.std(axis=0) + 1)
+        matched = self.colors.mean(axis=0) + gain * (self.targets - self.targets.mean(axis=0))
+        return (self.colors + matched).clip(0) / 2

@@ -2,12 +2,16 @@
 
 Each moment is compared with one root frame for as long as it shares a view with it, and after that with a key
 frame whose drift is known. So errors add up once for each new view, and not once for each moment.
+
+What moves through the light changes its brightness far more than its colour. So the worse the views along the way
+agreed, the more the drift is cut down to a white balance.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
@@ -21,7 +25,16 @@ from srot_cli.matching.footage.sharing import Shared
 _MOMENTS, _WIDEST_STEP = 48, 6  # in a short shot; frames between those of a long one
 _WELL_SHARED = 0.45  # of the structure
 _OUTLIER_WINDOW, _SMOOTHING = 5, 1.5  # moments
+_DOUBTFUL = 30.0  # the doubt at which half of a drift is trusted
+_SETTLING = 4.0  # moments, over which that trust changes
 _STEADY = 1.5  # levels: a shot that never strays further is left as it is
+
+
+class _Moment(NamedTuple):
+    number: int
+    drift: Drift
+    doubt: float = 0.0  # of its key: the sum of the squared misses on the way there
+    miss: float = 0.0  # against that key
 
 
 def moments_of(shot: Shot) -> range:
@@ -47,8 +60,10 @@ def steadied(frames: Frames, shot: Shot, root: int, flashes: Collection[int]) ->
     """With the drifts that give each moment the colours of the root frame."""
     numbers = measured_frames(shot, flashes)
     earlier = list(_chained(frames, root, [number for number in reversed(numbers) if number < root]))
-    later = _chained(frames, root, [number for number in numbers if number >= root])
-    return with_drifts(frames, shot, numbers, [*reversed(earlier), *later])
+    moments = [*reversed(earlier), *_chained(frames, root, [number for number in numbers if number >= root])]
+    trusts = gaussian_filter1d([1 / (1 + (each.doubt / _DOUBTFUL) ** 2) for each in moments], _SETTLING, mode="nearest")
+    drifts = [moment.drift.trusted(trust) for moment, trust in zip(moments, trusts, strict=True)]
+    return with_drifts(frames, shot, numbers, drifts)
 
 
 def with_drifts(frames: Frames, shot: Shot, numbers: Sequence[int], drifts: Sequence[Drift]) -> Shot:
@@ -62,19 +77,17 @@ def with_drifts(frames: Frames, shot: Shot, numbers: Sequence[int], drifts: Sequ
     return shot
 
 
-def _chained(frames: Frames, root: int, numbers: Sequence[int]) -> Iterator[Drift]:
+def _chained(frames: Frames, root: int, numbers: Sequence[int]) -> Iterator[_Moment]:
     """The numbers lead away from the root. Where a moment shares nothing with any other, the drift holds."""
-    origin = key = last = root, Drift()
+    origin = key = last = _Moment(root, Drift())
     for number in numbers:
-        for known in dict.fromkeys((origin, key, last)):
-            pair = frames.overlaid(number, known[0])
+        for known in {moment.number: moment for moment in (origin, key, last)}.values():
+            pair = frames.overlaid(number, known.number)
             if pair.shared > _WELL_SHARED:
                 break
-        key, drift = known, last[1]
-        if pair.shared > SAME_VIEW:
-            drift = Shared.of(pair).toward(known[1]).fitted(drift)
-        last = number, drift
-        yield drift
+        drift, miss = Shared.of(pair).fitted(last.drift, known.drift) if pair.shared > SAME_VIEW else (last.drift, 0.0)
+        key, last = known, _Moment(number, drift, known.doubt + known.miss**2, miss)
+        yield last
 
 
 def _smoothed(amounts: Weights) -> Weights:

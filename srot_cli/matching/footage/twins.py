@@ -46,9 +46,7 @@ class Twin:
         usual = self._way_back(numbers[:: -(-len(numbers) // _POOLED)])
         drifts = [Drift()]
         for number in numbers:
-            drifts.append(
-                Shared.of(self._overlaid(number)).toward(lambda each: look_up(usual, each)).fitted(drifts[-1])
-            )
+            drifts.append(Shared.of(self._overlaid(number)).fitted(drifts[-1], lambda each: look_up(usual, each))[0])
         return with_drifts(self._frames, shot, numbers, drifts[1:])
 
     def _way_back(self, numbers: Sequence[int]) -> Pixels:
