@@ -23,6 +23,7 @@ from srot_cli.color.slopes import FROM_TONE_CHROMA, TO_TONE_CHROMA
 from srot_cli.color.table import lattice
 from srot_cli.fitting.field.anchors import Anchors
 from srot_cli.fitting.field.depth import Depth
+from srot_cli.fitting.field.flat import evened
 from srot_cli.fitting.field.links import Links, edges
 from srot_cli.fitting.skin import holding_skin
 from srot_cli.runtime.threads import map_threaded, serial_libraries
@@ -32,7 +33,8 @@ _TABLE_SIZE = 17
 _KNEE = WHITE * 14 / (_TABLE_SIZE - 1)  # a shaper bends on a lattice point, or the tables would round it off
 # Beside the targets: how much it counts that near anchors have like values, and like slopes.
 _EVEN_VALUES, _EVEN_SLOPES = 0.002, 0.01
-_EDGES, _RIM = 2000, 0.5  # how many of the strongest edges are watched for rims, and how much each counts
+_MIXTURES = 0.2, 0.4, 0.6, 0.8  # of the two sides of an edge, taken in turn
+_EDGES, _RIM = 3000, 1.5  # how many of the strongest edges are watched for rims, and how much each counts
 
 
 def fit_field(aims: Aims, encoding: Encoding, settings: LookSettings, *, deep: bool) -> Field:
@@ -46,6 +48,7 @@ def fit_field(aims: Aims, encoding: Encoding, settings: LookSettings, *, deep: b
                 Pairs(colors, aims.targets, aims.weights / aims.weights.sum()), encoding, anchored=False
             )
             aims = replace(aims, targets=held.targets, weights=held.shares * aims.weights.sum())
+        aims = evened(aims, shaper.knee / shaper.lifted)
         anchors, overall = Anchors.covering(samples, shaper(colors)), _overall(aims)
         smoothness = 1.0 if settings.smoothness is None else settings.smoothness
         values, fitted = _solve(aims, anchors, shaper, overall(colors), smoothness)
@@ -91,8 +94,12 @@ def _solve(aims: Aims, anchors: Anchors, shaper: Shaper, start: Colors, smoothne
     missed_steps = links.steps - differences @ start @ TO_TONE_CHROMA.T
 
     first, second = edges(aims.samples, _EDGES)
-    halfway = anchors.terms(shaper((colors[first] + colors[second]) / 2), (places[first] + places[second]) / 2)
-    rims = halfway - (terms[first] + terms[second]) / 2
+    shares = np.resize(np.array(_MIXTURES, np.float32), (len(first), 1))
+
+    def mixed(values: Weights) -> Weights:
+        return values[first] + shares * (values[second] - values[first])
+
+    rims = anchors.terms(shaper(mixed(colors)), mixed(places)) - mixed(terms)
     roughness, small = anchors.roughness(), np.eye(len(anchors.places))
     evenness = block_diag(_EVEN_VALUES * (roughness + small / 10), _EVEN_SLOPES * (roughness + small))
     priors = _RIM * (rims.T @ rims) + evenness * aims.weights.sum() / len(small)

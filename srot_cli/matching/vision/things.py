@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srot_cli.color.encoding import Encoding
 from srot_cli.color.grouping import group_means
@@ -66,9 +67,10 @@ class Describer:
         colors, shares, points = colors[visible], shares[visible], np.vstack([*map(self.points, views)])[visible]
         distinct = np.sort(np.unique(points.round(1), axis=0, return_index=True)[1])
         seeds = points[np.random.default_rng(seed).permutation(distinct)[:size]]
-        labels = aside.call(KMEANS, "labels", points, shares, seeds, _ROUNDS)
-        means, shares = group_means(labels, np.hstack([colors, points]), shares)
-        return Things(means[:, :3], shares, means[:, 3:])
+        centres = group_means(aside.call(KMEANS, "labels", points, shares, seeds, _ROUNDS), points, shares)[0]
+        # Sorted once more, as any photo's samples are when a look is put on it.
+        labels = nearest(points, centres)
+        return Things(*group_means(labels, colors, shares), centres[np.unique(labels)])
 
 
 def samples_of(views: Sequence[View], encoding: Encoding) -> tuple[Colors, Weights]:
@@ -81,6 +83,10 @@ def samples_of(views: Sequence[View], encoding: Encoding) -> tuple[Colors, Weigh
 def distances(first: Weights, second: Weights) -> Weights:
     """Squared, with a row for each of the first points."""
     return np.maximum(np.add.outer((first**2).sum(axis=1), (second**2).sum(axis=1)) - 2 * first @ second.T, 0)
+
+
+def nearest(points: Weights, centres: Weights) -> NDArray[np.intp]:
+    return distances(points, centres.astype(np.float32)).argmin(axis=1)
 
 
 def _moments(colors: Colors, shares: Weights) -> tuple[Colors, Weights]:

@@ -18,7 +18,7 @@ from srot_cli.matching.survey import Survey, View
 from srot_cli.matching.vision import weights
 from srot_cli.matching.vision.kinds import unit
 from srot_cli.matching.vision.seeing import seen
-from srot_cli.matching.vision.things import Describer, Things, distances, samples_of
+from srot_cli.matching.vision.things import Describer, Things, distances, nearest, samples_of
 from srot_cli.matching.ways.content import ByContent
 from srot_cli.runtime.progress import Observer, Warn
 from srot_cli.runtime.threads import map_threaded, serial_libraries
@@ -103,11 +103,11 @@ class _Likes(Guide):
         samples = view.preview
         with serial_libraries():
             points = self.describer.points(view)
-            nearest = distances(points, self.points.astype(np.float32)).argmin(axis=1)
+            clusters = nearest(points, self.points)
         visible, draft = samples.weights.ravel(), draft.reshape(-1, 3)
-        labels = np.unique(nearest, return_inverse=True)[1]
-        moves = self.targets[nearest] - group_means(labels, draft, visible + 1e-12)[0][labels]
-        trust = self.trust[nearest]
+        labels = np.unique(clusters, return_inverse=True)[1]
+        moves = self.targets[clusters] - group_means(labels, draft, visible + 1e-12)[0][labels]
+        trust = self.trust[clusters]
         say = trust + _DRAFT_WEIGHT * (1 - trust)
         targets = (draft + (trust / say)[:, None] * moves).clip(0, WHITE)
         return Aims(
