@@ -68,7 +68,8 @@ def find_edit(
 
         total = sum(len(shot.clear) for shot in typical)
         samples = {shot.look: _samples(shot, total, roots.get(shot.start), flashes) for shot in typical}
-        partners = twin and {number: twin.partner(number) for each in samples.values() for number, _ in each}
+        numbers = [number for each in samples.values() for number, _ in each]
+        partners = {number: twin.partner(number) for number in numbers} if twin else None
         return Edit(shots, fades, [times[shot.start] for shot in shots], samples, partners)
 
 

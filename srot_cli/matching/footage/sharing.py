@@ -30,7 +30,7 @@ class Shared:
 
     @classmethod
     def of(cls, pair: Overlaid) -> Shared:
-        both = np.moveaxis(np.array([pair.first.colors, pair.moved(order=3)]), 3, 1)
+        both: Colors = np.moveaxis(np.array([pair.first.colors, pair.moved(order=3)]), 3, 1)
         unusable = ((both < _CLIPPED) | (both > WHITE - _CLIPPED)).any(axis=0) | ~pair.inside
         both = blurred(both, _SOFTENING)
         slopes = (np.array(np.gradient(both, axis=(2, 3))) ** 2).sum(axis=0).max(axis=0)
