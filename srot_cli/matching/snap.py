@@ -14,6 +14,7 @@ from scipy.sparse.linalg import splu
 from srot_cli.color.blend import Blend, Label
 from srot_cli.color.levels import Colors, Weights
 from srot_cli.color.preview import Preview
+from srot_cli.matching.gaps import through_gaps
 from srot_cli.runtime.threads import serial_libraries
 
 _EDGE = 6.0  # levels
@@ -43,6 +44,7 @@ def snapped(small: Preview, labels: Sequence[Label], numbers: NDArray[np.int8], 
     pulls = np.where(certain[..., None], inner, say * _normalised(nearby * likelihoods) ** 3 + 1e-9)
     with serial_libraries():
         weights = _walk(small.colors, pulls, ~certain)
+    weights = through_gaps(small, weights)
     return Blend.along_edges(small, dict(zip(labels, np.moveaxis(weights, 2, 0), strict=True)))
 
 

@@ -69,6 +69,15 @@ def test_a_cluster_follows_a_sequence_to_the_same_bytes(address):
     assert contents("out") == contents("local")
 
 
+def test_a_cluster_matches_objects_to_the_same_bytes(address):
+    frames(2)
+    options = *SMALL, "--match", "objects", "--shared-look"
+    srot(*BATCH, "local", *options, "--jobs", 1)
+    with workers(address, 1):
+        srot(*BATCH, "out", *options, "--scheduler", address)
+    assert contents("out") == contents("local")
+
+
 def test_losing_the_last_worker_is_an_error_and_finished_files_stay(address, monkeypatch):
     frames(14)
     monkeypatch.setattr(cluster_module, "LOST_WORKER_SECONDS", 2)

@@ -28,7 +28,13 @@ def with_highlight(pixels):
 
 @pytest.mark.parametrize(
     ("space", "options"),
-    [("hlg", {}), ("pq", {"detail": True}), ("linear", {"match": "content"}), ("hlg", {"keep_skin": True})],
+    [
+        ("hlg", {}),
+        ("pq", {"detail": True}),
+        ("linear", {"match": "content"}),
+        ("hlg", {"keep_skin": True}),
+        ("hlg", {"match": "objects"}),
+    ],
 )
 def test_hdr_gets_the_look_of_sdr_and_keeps_its_highlights(space, options):
     errors = []

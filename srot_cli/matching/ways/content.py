@@ -50,10 +50,8 @@ def sky_and_ground(pixels: Pixels, mask: Pixels | None, role: Role) -> Blend | N
     small = preview(pixels, mask, SIDE)
     if (sky := find_sky(small, _LEAST_CLARITY[role])) is None:
         return None
-    if role == "reference":  # whose border only weights the palettes, so a coarse one will do
-        return snapped(preview(pixels, mask, SIDE // 2), (GROUND, SKY), sky.astype(np.int8), _ROUGHNESS)
     blend = snapped(small, (GROUND, SKY), sky.astype(np.int8), _ROUGHNESS)
-    return blend if _seam_length(small, blend) < _LONGEST_SEAM else None
+    return blend if role == "reference" or _seam_length(small, blend) < _LONGEST_SEAM else None
 
 
 def _seam_length(small: Preview, blend: Blend) -> float:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, ImageFilter
+from PIL import Image, ImageDraw, ImageFilter
+from scipy.ndimage import uniform_filter
 
 import srot_cli
 from srot_cli import SrotError, transfer
@@ -37,6 +38,19 @@ def test_the_sky_has_no_halo_or_seam(options):
     assert (
         max(np.ptp(row[sky], axis=0).max() for row, sky in zip(result, BELOW < -0.008, strict=True) if sky.any()) <= 6
     )
+
+
+def test_a_bare_tree_does_not_glow_against_a_darkened_sky():
+    source, below = landscape((215, 215, 220), (205, 205, 210), (110, 110, 100), 0.7, 1080)
+    twigs, rng = Image.new("L", (1080, 720)), np.random.default_rng(0)
+    for start in rng.normal((540, 460), 35, (420, 2)):
+        ImageDraw.Draw(twigs).line([*start, *(start + rng.normal(0, 18, 2))], 255, 2)
+    twigs = np.asarray(twigs) > 0
+    source[twigs] = 25
+    night = landscape((20, 20, 60), (40, 30, 70), (200, 140, 60), 0.3)[0]
+    result = transfer(source, night, match="content").image
+    gaps = (uniform_filter(twigs * 1.0, 15) > 0.3) & ~twigs & (below < -0.02)
+    assert difference(result[gaps], result[440, 60]).mean() < 12
 
 
 @WAYS
