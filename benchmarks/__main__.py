@@ -12,6 +12,7 @@ from pathlib import Path
 
 from benchmarks.apply import apply
 from benchmarks.commands import commands, photo_sizes
+from benchmarks.follow import follow
 from benchmarks.measure import Bench
 from benchmarks.pictures import pictures
 from benchmarks.solvers import palette_sizes, solvers
@@ -27,6 +28,7 @@ def main() -> None:
         "solvers": solvers,
         "commands": commands,
         "apply": apply,
+        "follow": follow,
         "palette-sizes": palette_sizes,
         "photo-sizes": photo_sizes,
         "pictures": lambda _: pictures(arguments.photos),

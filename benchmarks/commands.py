@@ -64,21 +64,23 @@ def _large_photo(bench: Bench) -> None:
 
 
 def _ways_of_matching(bench: Bench) -> None:
-    """The reference is the source, reframed and retouched, so that both ways find all that they look for."""
+    """The reference is the source, reframed and retouched, so that the ways find all that they look for."""
     source, reference = bench.resized(bench.source, 20), bench.scratch / "reframed.jpg"
     with Image.open(bench.resized(bench.source, 8)) as image:
         framed = image.rotate(2, Image.Resampling.BICUBIC).crop(
             (image.width // 12, image.height // 12, image.width * 19 // 20, image.height * 19 // 20)
         )
     ImageEnhance.Color(ImageEnhance.Contrast(framed).enhance(0.85)).enhance(1.3).save(reference, quality=92)
-    ways = "colors", "content", "scene"
+    ways = "colors", "content", "scene", "objects"
     works = [
         command("srot", "transfer", source, reference, "-o", bench.scratch / "out.jpg", "--match", way) for way in ways
     ]
-    medians(1, *works)  # compiles
-    plain, *others = medians(bench.repeats, *works)
-    for way, cost in zip(ways[1:], others, strict=True):
-        ratio_row(f"`--match {way}`, 20 MP", cost.seconds, "`--match colors`", plain.seconds)
+    medians(1, *works)  # compiles, and fetches the model
+    plain, content, scene, objects = medians(bench.repeats, *works)
+    ratio_row("`--match content`, 20 MP", content.seconds, "`--match colors`", plain.seconds)
+    ratio_row("`--match scene`, 20 MP", scene.seconds, "`--match colors`", plain.seconds)
+    ratio_row("`--match objects`, 20 MP", objects.seconds, "`--match content`", content.seconds)
+    ratio_row("the same, peak memory", objects.megabytes, "`--match content`", content.megabytes, "MB")
 
 
 def _batch(bench: Bench) -> None:

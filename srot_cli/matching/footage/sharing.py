@@ -30,9 +30,9 @@ class Shared:
 
     @classmethod
     def of(cls, pair: Overlaid) -> Shared:
-        both: Colors = np.moveaxis(np.array([pair.first.colors, pair.moved(order=3)]), 3, 1)
-        unusable = ((both < _CLIPPED) | (both > WHITE - _CLIPPED)).any(axis=0) | ~pair.inside
-        both = blurred(both, _SOFTENING)
+        sharp: Colors = np.moveaxis(np.array([pair.first.colors, pair.moved(order=3)]), 3, 1)
+        both = blurred(sharp, _SOFTENING)
+        unusable = ((sharp < _CLIPPED) | (sharp > WHITE - _CLIPPED)).any(axis=0) | ~pair.inside
         slopes = (np.array(np.gradient(both, axis=(2, 3))) ** 2).sum(axis=0).max(axis=0)
         trust = (1 - 2 * pair.unlike).clip(0) * (1 - 8 * blurred(unusable.astype(np.float32), _SOFTENING)).clip(0)
         precisions = trust / (_NOISE**2 + _MISPLACED**2 * slopes)
