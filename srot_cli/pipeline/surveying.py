@@ -21,6 +21,7 @@ from srot_cli.runtime import aside
 from srot_cli.runtime.progress import Observer, Warn
 from srot_cli.runtime.threads import in_background, map_threaded
 from srot_cli.settings import FileName, ImageLike, MatchSettings, Settings, Side
+from srot_cli.transport.run import load_kernels
 
 
 def read_and_survey(
@@ -47,7 +48,9 @@ def read_and_survey(
 
     observer.stage("Reading")
     reading = in_background(read)
-    aside.load(KMEANS)  # takes as long as decoding a large photo
+    # These take as long as decoding a large photo.
+    aside.load(KMEANS)
+    load_kernels(settings.solver)
     subject, ours, theirs = reading.result()
 
     observer.stage("Clustering")

@@ -30,7 +30,7 @@ class Shared:
 
     @classmethod
     def of(cls, pair: Overlaid) -> Shared:
-        sharp: Colors = np.moveaxis(np.array([pair.first.colors, pair.moved(order=3)]), 3, 1)
+        sharp = np.stack([pair.first.colors, pair.moved(order=3)]).transpose(0, 3, 1, 2)
         both = blurred(sharp, _SOFTENING)
         unusable = ((sharp < _CLIPPED) | (sharp > WHITE - _CLIPPED)).any(axis=0) | ~pair.inside
         slopes = (np.array(np.gradient(both, axis=(2, 3))) ** 2).sum(axis=0).max(axis=0)
