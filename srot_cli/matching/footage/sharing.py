@@ -34,7 +34,7 @@ class Shared:
         both = blurred(sharp, _SOFTENING)
         unusable = ((sharp < _CLIPPED) | (sharp > WHITE - _CLIPPED)).any(axis=0) | ~pair.inside
         slopes = (np.array(np.gradient(both, axis=(2, 3))) ** 2).sum(axis=0).max(axis=0)
-        trust = (1 - 2 * pair.unlike).clip(0) * (1 - 8 * blurred(unusable.astype(np.float32), _SOFTENING)).clip(0)
+        trust = (1 - 2 * pair.unlike).clip(0) * (1 - 8 * blurred(np.asarray(unusable, np.float32), _SOFTENING)).clip(0)
         precisions = trust / (_NOISE**2 + _MISPLACED**2 * slopes)
         colors, targets, precisions = (each[:, ::2, ::2].reshape(3, -1).T for each in (*both, precisions))
         return cls(colors, targets, precisions, pair.alike[::2, ::2].ravel())
