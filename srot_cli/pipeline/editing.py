@@ -20,7 +20,8 @@ from srot_cli.matching.footage.steadying import measured_frames, nearest_frame, 
 from srot_cli.matching.footage.twins import Twin
 from srot_cli.matching.palette import Palette
 from srot_cli.matching.survey import Survey
-from srot_cli.pipeline.footage import SAMPLES, Footage, Sample
+from srot_cli.pipeline.footage import Footage, Sample
+from srot_cli.pipeline.reading import SAMPLES
 from srot_cli.runtime.progress import Observer
 from srot_cli.runtime.threads import serial_libraries
 

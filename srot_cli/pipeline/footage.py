@@ -22,8 +22,6 @@ from srot_cli.painting.photos import paint_photo
 from srot_cli.pipeline.surveying import still_of, survey_reference, survey_source
 from srot_cli.settings import MatchSettings, Role
 
-#: Frames from which the colours of footage are counted. Its looks share them out.
-SAMPLES = 32
 #: A frame's number, and what steadies it.
 Sample = tuple[int, Drift | None]
 

@@ -11,6 +11,8 @@ from srot_cli.settings import FileName, ImageLike, Settings
 Input = PhotoInput | ClipInput
 #: An input that has been read.
 Subject = Photo | ClipInput
+#: Frames from which the colours of a clip or a sequence are counted. Its looks share them out.
+SAMPLES = 32
 
 
 def open_source(source: ImageLike, output: FileName | None, settings: Settings, warn: Warn) -> Input:

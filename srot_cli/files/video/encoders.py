@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import av
 from av import VideoStream
@@ -16,9 +15,7 @@ from srot_cli.files.video.coding import BT709, Coding
 from srot_cli.files.video.formats import INTERMEDIATE
 from srot_cli.files.video.layout import Layout
 from srot_cli.files.video.notes import CHROMATICITY_STEPS, LIGHT_STEPS
-
-if TYPE_CHECKING:
-    from srot_cli.files.video.target import Target
+from srot_cli.files.video.target import Target
 
 _ENCODERS = {
     **{"h264": "libx264", "hevc": "libx265", "vp9": "libvpx-vp9", "av1": "libsvtav1"},

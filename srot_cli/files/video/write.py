@@ -17,6 +17,7 @@ from srot_cli.errors import FileError
 from srot_cli.files.images.picture import Picture, UnreadableError
 from srot_cli.files.safety import replacing_by_path
 from srot_cli.files.video.cargo import Cargo
+from srot_cli.files.video.choosing import choose, wanted_for
 from srot_cli.files.video.coding import Coding
 from srot_cli.files.video.decoding import open_container, reason
 from srot_cli.files.video.encoders import CAPTION_CODECS, add_encoder
@@ -24,7 +25,6 @@ from srot_cli.files.video.formats import output_container
 from srot_cli.files.video.notes import losses_of
 from srot_cli.files.video.planes import Planes
 from srot_cli.files.video.read import Clip
-from srot_cli.files.video.target import choose, wanted_for
 from srot_cli.files.video.timing import TimedEncoder
 from srot_cli.runtime.progress import Observer
 from srot_cli.settings import FileName, FileSettings
