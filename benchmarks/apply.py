@@ -41,17 +41,21 @@ def apply(bench: Bench) -> None:
     ours, peer = medians(3 * bench.repeats, *works)
     ratio_row("`apply`, 20 MP JPEG", ours.seconds, "ffmpeg's `lut3d`", peer.seconds)
 
-    _clip_row(bench, lut, CLIP_SECONDS, "1080p", SDR_CLIP, "`lut3d`", ("-vf", f"lut3d={lut}", *H264))
-    filters = f"{TO_SRGB},lut3d={lut},{TO_HLG}"
-    _clip_row(bench, lut, HLG_SECONDS, "1080p HLG", HLG_CLIP, "`zscale`, `lut3d`, `zscale`", ("-vf", filters, *HEVC))
+    _clip_rows(bench, lut, CLIP_SECONDS, "1080p", SDR_CLIP, f"lut3d={lut}", H264)
+    _clip_rows(bench, lut, HLG_SECONDS, "1080p HLG", HLG_CLIP, f"{TO_SRGB},lut3d={lut},{TO_HLG}", HEVC)
 
 
-def _clip_row(bench: Bench, lut: Path, length: int, kind: str, coding: Words, filters: str, theirs: Words) -> None:
+def _clip_rows(bench: Bench, lut: Path, length: int, kind: str, coding: Words, filters: str, encoder: Words) -> None:
+    """The second row is the part of the time that no way of grading can save."""
     clip, output = bench.scratch / "clip.mp4", bench.scratch / "out.mp4"
+    works = (
+        command("srot", "apply", lut, clip, "-o", output),
+        ffmpeg("-i", clip, "-vf", filters, *encoder, output),
+        ffmpeg("-i", clip, *encoder, output),
+    )
     for seconds in (1, length):  # the short one compiles
         zoom = f"zoompan=z=zoom+0.001:d={25 * seconds}:s=1920x1080:fps=25,{coding[0]}"
         ffmpeg("-i", bench.resized(bench.source, 4), "-vf", zoom, *coding[1:], "-preset", "veryfast", clip)()
-        ours, peer = medians(1, command("srot", "apply", lut, clip, "-o", output), ffmpeg("-i", clip, *theirs, output))
-    ratio_row(
-        f"`apply`, {length} s of {kind}", ours.seconds, f"ffmpeg's {filters}, the same encoder settings", peer.seconds
-    )
+        ours, peer, bare = medians(1, *works)
+    ratio_row(f"`apply`, {length} s of {kind}", ours.seconds, "ffmpeg's `lut3d`, the same encoder", peer.seconds)
+    ratio_row("the same", ours.seconds, "ffmpeg with no filter", bare.seconds)
