@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def apply(bench: Bench) -> None:
 
 
 def _clip_rows(bench: Bench, lut: Path, length: int, kind: str, coding: Words, filters: str, encoder: Words) -> None:
-    """The second row is the part of the time that no way of grading can save."""
+    """The second row shows what decoding and encoding alone take, on the ungraded picture."""
     clip, output = bench.scratch / "clip.mp4", bench.scratch / "out.mp4"
     works = (
         command("srot", "apply", lut, clip, "-o", output),
@@ -57,5 +58,6 @@ def _clip_rows(bench: Bench, lut: Path, length: int, kind: str, coding: Words, f
         zoom = f"zoompan=z=zoom+0.001:d={25 * seconds}:s=1920x1080:fps=25,{coding[0]}"
         ffmpeg("-i", bench.resized(bench.source, 4), "-vf", zoom, *coding[1:], "-preset", "veryfast", clip)()
         ours, peer, bare = medians(1, *works)
-    ratio_row(f"`apply`, {length} s of {kind}", ours.seconds, "ffmpeg's `lut3d`, the same encoder", peer.seconds)
+    names = ", ".join(f"`{name}`" for name in re.findall(r"(zscale|lut3d)=", filters))
+    ratio_row(f"`apply`, {length} s of {kind}", ours.seconds, f"ffmpeg's {names}, the same encoder", peer.seconds)
     ratio_row("the same", ours.seconds, "ffmpeg with no filter", bare.seconds)
